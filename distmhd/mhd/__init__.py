@@ -1,0 +1,1 @@
+"""The subproblem of Hoi, Jain and Stephan, and their algorithm as published."""

@@ -1,0 +1,1 @@
+"""Distribution: tasks on the wire, executors, the reducer and its checkpoint."""
