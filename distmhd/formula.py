@@ -1,6 +1,7 @@
 """The model: 0/1 variables under constraints `low <= true literals <= high`."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -19,6 +20,17 @@ class Constraint(NamedTuple):
     def terms(self) -> Iterator[tuple[int, int]]:
         """Each literal with its weight."""
         return zip(self.literals, self.weights or (1,) * len(self.literals), strict=True)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a formula came from, and what its user should be told about the way it was read."""
+
+    name: str
+    format: str
+    reading: str
+    warnings: tuple[str, ...] = ()
+    hint_if_unsatisfiable: str | None = None
 
 
 class Formula:
@@ -42,3 +54,16 @@ class Formula:
         self.variables = variables
         self.names = None if names is None else tuple(names)
         self.helpers = helpers
+        self.origin: Origin | None = None
+
+    def label(self, x: int) -> str | int:
+        """Variable x as a solution shows it: its name, else its number from 1."""
+        return x if self.names is None else self.names[x - 1]
+
+    def describe(self, x: int) -> str:
+        """Variable x for people."""
+        return str(self.label(x))
+
+    def select(self, over: str | Iterable[int | str]) -> frozenset[int]:
+        """The variables that `over` lists."""
+        return frozenset(map(int, over.split(",") if isinstance(over, str) else over))

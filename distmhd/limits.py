@@ -1,0 +1,13 @@
+"""The stated limits, each well above real use. Input past one is refused before it costs much time or memory."""
+
+MAX_VARIABLES = 2_000_000
+MAX_CONSTRAINTS = 10_000_000  # also the items of an exact cover problem
+MAX_LITERALS = 10_000_000  # in all constraints together; also the ones of a matrix
+MAX_WEIGHT = 10**9  # so the sum of all weights fits in 64 bits
+MAX_FILE_BYTES = 512 * 2**20  # after decompression
+MAX_ANSWER_BYTES = 4 * 2**30  # the coefficients of the polynomial, in binary
+
+
+def past_limit(what: str, limit: int) -> str:
+    """The cause to give for input with too many `what`."""
+    return f"the number of {what} is past the limit of {limit:,}; split the problem into smaller ones"
