@@ -1,0 +1,139 @@
+"""Expansion: the open tasks that wait for a worker, cut only shortly before they are needed."""
+
+import heapq
+from dataclasses import dataclass
+
+from distmhd.errors import RunError
+from distmhd.memory import format_size
+from distmhd.run import policy
+from distmhd.run.reducer import Reducer, Tasks, cost
+from distmhd.run.settings import Room, Settings
+from distmhd.run.work import Parcel, Work
+
+_READY_AHEAD = 256
+"""Cutting pauses once this many tasks are ready, or two for each core. That keeps the driver's memory flat."""
+_MOST_SHRINKS = 12
+"""A task that runs out of memory after being halved this often is not short of memory by its size."""
+
+
+@dataclass(eq=False, slots=True)
+class Task:
+    """A parcel, and what this run has learnt about it."""
+
+    number: int
+    parcel: Parcel
+    share: float
+    """Its part of the work, where the pieces of a cut divide their parent's: repeated work asks for no more cuts."""
+    least_seconds: float = 0.0
+    """What it takes at the least, whatever its estimate says."""
+    whole: bool = False
+    """It is to run as it is, since cutting was of no use."""
+    alone: bool = False
+    """It needs the memory of all the workers."""
+    shrinks: int = 0
+    """How many of its ancestors ran out of memory."""
+    failures: int = 0
+    started: float = 0.0
+    withdrawn: bool = False
+
+
+class Backlog:
+    """Hands out the dearest task that is ready, and cuts the others depth first."""
+
+    def __init__(self, work: Work, reducer: Reducer, settings: Settings) -> None:
+        self.calibration = policy.Calibration()
+        self._work = work
+        self._reducer = reducer
+        self._settings = settings
+        self._ready: list[tuple[int, float, int, Task]] = []
+        self._uncut: list[Task] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._ready or self._uncut)
+
+    def expected_seconds(self, task: Task) -> float:
+        return max(self.calibration.seconds(task.parcel.seconds), task.least_seconds)
+
+    def admit(self, tasks: Tasks) -> None:
+        """Take in tasks that are not pieces of another."""
+        total = self._reducer.open_cost + (self._reducer.added_cost if self._settings.tasks else 0)
+        for number, parcel in tasks.items():
+            self.push(Task(number, parcel, cost(parcel) / total))
+
+    def push(self, task: Task) -> None:
+        # What comes of a task that ran out of memory goes first, so that a hopeless one is found out soon.
+        heapq.heappush(self._ready, (-task.shrinks, -task.parcel.seconds, task.number, task))
+
+    def peek(self, room: Room) -> Task | None:
+        """The next task to run. Those before it that need cutting are set aside for `cut_one`."""
+        set_aside = []
+        while self._ready and ((task := self._ready[0][-1]).withdrawn or self._needs_cut(task, room)):
+            heapq.heappop(self._ready)
+            if not task.withdrawn:
+                set_aside.append(task)
+        self._uncut += reversed(set_aside)
+        return self._ready[0][-1] if self._ready else None
+
+    def pop(self) -> None:
+        """Remove the task that `peek` gave."""
+        heapq.heappop(self._ready)
+
+    def cut_one(self, room: Room) -> bool:
+        """Cut one task, unless enough are ready. Returns whether it did."""
+        self.peek(room)
+        if not self._uncut or len(self._ready) >= max(_READY_AHEAD, 2 * room.cores):
+            return False
+        task = self._uncut.pop()
+        if not self._needs_cut(task, room):
+            self.push(task)
+            return True
+        parcel, too_large = task.parcel, task.parcel.memory > room.task_memory
+        pieces = self._work.cut(parcel, policy.first_level(self._pieces(task, room)), room.task_memory)
+        if pieces == [parcel] or not (too_large or self._settings.tasks or shortens(parcel, pieces)):
+            if parcel.memory > room.lone_memory:
+                raise RunError(
+                    f"a task needs about {format_size(parcel.memory)} of memory and cannot be cut smaller, but "
+                    f"the budget leaves it {format_size(room.lone_memory)}; raise --memory"
+                )
+            task.whole, task.alone = True, too_large
+            self.push(task)
+        else:
+            self._replace(task, pieces, task.shrinks)
+        return True
+
+    def shrink(self, task: Task, room: Room) -> bool:
+        """Replace a task that ran out of memory by pieces of half its size. Returns whether that could be done."""
+        if task.shrinks >= _MOST_SHRINKS:
+            return False
+        memory = min(task.parcel.memory or room.task_memory, room.task_memory) // 2
+        pieces = self._work.cut(task.parcel, 2, max(memory, 1))
+        if pieces == [task.parcel]:
+            return False
+        self._replace(task, pieces, task.shrinks + 1)
+        return True
+
+    def pieces_of(self, task: Task, parcels: list[Parcel]) -> list[Task]:
+        """The pieces as numbered tasks, which are neither open nor waiting yet."""
+        total = sum(map(cost, parcels))
+        return [
+            Task(number, parcel, task.share * (part := cost(parcel) / total), task.least_seconds * part)
+            for number, parcel in self._reducer.number(parcels).items()
+        ]
+
+    def _replace(self, task: Task, parcels: list[Parcel], shrinks: int) -> None:
+        pieces = self.pieces_of(task, parcels)
+        self.admit(self._reducer.replace(task.number, {piece.number: piece.parcel for piece in pieces}))
+        for piece in pieces:
+            piece.shrinks = shrinks
+            self.push(piece)
+
+    def _pieces(self, task: Task, room: Room) -> int:
+        return policy.pieces_wanted(self._settings, room.cores, task.share, self.expected_seconds(task))
+
+    def _needs_cut(self, task: Task, room: Room) -> bool:
+        return not task.whole and (task.parcel.memory > room.task_memory or self._pieces(task, room) > 1)
+
+
+def shortens(parcel: Parcel, pieces: list[Parcel]) -> bool:
+    """Whether a cut gains time: pieces that are each as dear as their parent only multiply the work."""
+    return sum(piece.seconds > 0.95 * parcel.seconds for piece in pieces) <= 1

@@ -1,0 +1,65 @@
+"""How finely to cut. Cutting repeats work, so each piece needs a reason: balance, the checkpoint or the display."""
+
+import math
+
+from distmhd.run.settings import Settings
+
+SMALL_SECONDS = 0.5
+"""Less work than this stays in-process: a worker takes a fifth of a second to start."""
+TRIAL_SECONDS = 2.0
+"""Work that was thought small and has taken this long moves to the workers after all."""
+SHORTEST_SECONDS = 0.1
+"""No task is cut below this for balance. One costs about 0.1 ms to send locally, and some milliseconds on Ray."""
+CHECKPOINT_SECONDS = 20.0
+"""With a checkpoint, tasks are cut to about this, and so stay below twice this. A kill loses only the running ones."""
+DISPLAY_SECONDS = 30.0
+DISPLAY_STEPS = 16
+"""A lone worker's long run is cut into a few steps for the display, whose estimate of the time left they correct."""
+WIDEST_CUT = 256
+"""More pieces than this are made level by level, so that few are open at a time."""
+
+
+def tasks_for_balance(cores: int) -> int:
+    """Enough tasks that the last to finish is a small part of the run, though estimates are off."""
+    return cores * (4 if cores <= 4 else 8) if cores > 1 else 1
+
+
+def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) -> int:
+    """Into how many tasks to cut one that is `share` of the work and is expected to take `seconds`."""
+    if settings.tasks:
+        pieces = share * settings.tasks
+    else:
+        pieces = min(share * tasks_for_balance(cores), seconds / SHORTEST_SECONDS)
+        if settings.checkpoint is not None:
+            pieces = max(pieces, seconds / CHECKPOINT_SECONDS)
+        if settings.progress:
+            pieces = max(pieces, min(share * DISPLAY_STEPS, seconds / DISPLAY_SECONDS))
+    return round(pieces) if pieces > 1.999 else 1
+
+
+def first_level(pieces: int) -> int:
+    """How many pieces to ask of one cut, so that equal levels lead to `pieces`."""
+    if pieces <= WIDEST_CUT:
+        return pieces
+    levels = math.ceil(math.log(pieces, WIDEST_CUT))
+    return round(math.exp(math.log(pieces) / levels))
+
+
+def is_small(settings: Settings, seconds: float) -> bool:
+    """Whether work of this length is better done in-process than by workers."""
+    return (settings.tasks or 1) == 1 and seconds < SMALL_SECONDS and not (settings.tasks and settings.ray)
+
+
+class Calibration:
+    """Corrects estimates by how long the finished tasks took."""
+
+    def __init__(self) -> None:
+        # Starting from a second of each keeps a few tiny tasks from deciding the ratio.
+        self._estimated = self._measured = 1.0
+
+    def observe(self, estimated: float, measured: float) -> None:
+        self._estimated += min(estimated, 1e200)
+        self._measured += measured
+
+    def seconds(self, estimated: float) -> float:
+        return min(estimated, 1e200) * (self._measured / self._estimated)

@@ -1,0 +1,90 @@
+"""Progress on standard error: a bar on a terminal, otherwise an occasional line. Short runs show neither."""
+
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+BAR_AFTER = 1.5
+BAR_EVERY = 0.2
+FIRST_LINE_AFTER = 10.0
+LONGEST_SILENCE = 300.0
+"""Lines come further apart as the run goes on, up to this many seconds."""
+
+
+class Standing(NamedTuple):
+    """How far a run has come."""
+
+    fraction: float
+    """By cost, not by the number of tasks."""
+    seconds_left: float | None
+    tasks: int
+    workers: int
+
+
+def format_duration(seconds: float) -> str:
+    """A time rounded for people."""
+    for unit, length, limit in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 48), ("days", 86400, 730)):
+        if seconds < length * limit:
+            return f"{max(seconds / length, 1):.0f} {unit}"
+    return f"{seconds / (365.25 * 86400):.3g} years"
+
+
+def describe(standing: Standing) -> str:
+    left = "time left unknown" if standing.seconds_left is None else f"{format_duration(standing.seconds_left)} left"
+    tasks = f"{standing.tasks:,} task{'s' * (standing.tasks != 1)} done"
+    return f"{int(standing.fraction * 100)}%, {left}, {tasks}, {standing.workers} running"
+
+
+class Display:
+    """Shows what `measure` returns, when `tick` finds that it is time. It uses no thread."""
+
+    def __init__(self, measure: Callable[[], Standing]) -> None:
+        self._measure = measure
+        self._start = time.monotonic()
+        self._terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._due = self._start + (BAR_AFTER if self._terminal else FIRST_LINE_AFTER)
+        self._bar: Progress | None = None
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now < self._due or sys.stderr is None:
+            return
+        # A closed terminal or pipe is no reason to lose a run.
+        with suppress(OSError):
+            if self._terminal:
+                self._due = now + BAR_EVERY
+                self._draw(self._measure())
+            else:
+                self._due = now + min(max((now - self._start) / 2, FIRST_LINE_AFTER), LONGEST_SILENCE)
+                after = format_duration(now - self._start)
+                print(f"distmhd: after {after}: {describe(self._measure())}", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            with suppress(OSError):
+                self._bar.stop()
+
+    def _draw(self, standing: Standing) -> None:
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import BarColumn, Progress, TextColumn
+
+            self._bar = Progress(
+                BarColumn(bar_width=24),
+                TextColumn("{task.description}"),
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._bar.add_task("", total=1.0)
+            self._bar.start()
+        self._bar.update(
+            self._bar.task_ids[0], completed=standing.fraction, description=describe(standing), refresh=True
+        )

@@ -1,0 +1,126 @@
+"""Stragglers: while cores are idle, a running task is cut and its pieces race it.
+
+The pieces stay out of the reducer until they have won, so the task or its pieces are added, never both.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from distmhd.run import policy
+from distmhd.run.backlog import Backlog, Task, shortens
+from distmhd.run.reducer import Reducer
+from distmhd.run.settings import Room
+from distmhd.run.work import Work
+
+WORTHWHILE_SECONDS = 2.0
+"""A race is for a task that has at least this long to go, since the cut alone can take a second."""
+_OVERDUE = 3.0
+"""At this many times its estimate, the estimate says nothing: the task is raced even by one core."""
+
+
+@dataclass(eq=False)
+class _Race:
+    original: Task
+    pieces: list[Task]
+    results: dict[int, bytes] = field(default_factory=dict)
+
+
+class Races:
+    """The races that are under way. `withdraw` stops a task, whether it runs or waits."""
+
+    def __init__(self, work: Work, reducer: Reducer, backlog: Backlog, withdraw: Callable[[Task], None]) -> None:
+        self._work = work
+        self._reducer = reducer
+        self._backlog = backlog
+        self._withdraw = withdraw
+        self._race_of: dict[Task, _Race] = {}
+        self._tried: set[int] = set()
+
+    def is_piece(self, task: Task) -> bool:
+        return task in self._race_of and self._race_of[task].original is not task
+
+    def start_one(self, running: Iterable[Task], idle: int, room: Room, now: float) -> None:
+        """Race the running task that has longest to go, if `idle` cores could beat it."""
+        stragglers = [task for task in running if self._is_straggler(task, idle, now)]
+        if not stragglers:
+            return
+        task = max(stragglers, key=lambda task: self._seconds_left(task, now))
+        self._tried.add(task.number)
+        seconds = now - task.started + self._seconds_left(task, now)
+        count = min(2 * idle, int(seconds / policy.SHORTEST_SECONDS), policy.WIDEST_CUT)
+        parcels = self._work.cut(task.parcel, max(count, 2), room.task_memory)
+        fits = all(parcel.memory <= room.task_memory for parcel in parcels)
+        if parcels == [task.parcel] or not fits or not shortens(task.parcel, parcels):
+            return
+        if task in self._race_of:
+            self._commit(self._race_of[task])
+        task.least_seconds = seconds
+        race = _Race(task, self._backlog.pieces_of(task, parcels))
+        self._race_of.update(dict.fromkeys([task, *race.pieces], race))
+        for piece in race.pieces:
+            piece.whole, piece.shrinks = True, task.shrinks
+            self._backlog.push(piece)
+        if not race.pieces:
+            self._commit(race)
+
+    def finished(self, task: Task, result: bytes) -> bool:
+        """Take note of a result. Returns whether a race has kept it; if not, it is for the reducer."""
+        self._tried.discard(task.number)
+        race = self._race_of.get(task)
+        if race is None:
+            return False
+        if task is race.original:
+            self._call_off(race)
+            return False
+        race.results[task.number] = result
+        if len(race.results) == len(race.pieces):
+            self._commit(race)
+        return True
+
+    def failed(self, task: Task) -> bool:
+        """Take note of a failure. Returns whether it ended a race, which leaves the work to the other side."""
+        self._tried.discard(task.number)
+        race = self._race_of.get(task)
+        if race is None:
+            return False
+        if task is race.original:
+            self._commit(race)
+        else:
+            self._call_off(race)
+        return True
+
+    def _seconds_left(self, task: Task, now: float) -> float:
+        """A task that is past its estimate is taken to need as long again as it is late."""
+        return abs(self._backlog.expected_seconds(task) - (now - task.started))
+
+    def _is_straggler(self, task: Task, idle: int, now: float) -> bool:
+        elapsed, left = now - task.started, self._seconds_left(task, now)
+        if task.number in self._tried or task.alone or left < WORTHWHILE_SECONDS:
+            return False
+        if task in self._race_of and not self._pieces_lead(self._race_of[task], now):
+            return False
+        # The pieces start from nothing and repeat some work, so they need a clear margin.
+        return 1.5 * (elapsed + left) / idle < left or elapsed > _OVERDUE * self._backlog.expected_seconds(task)
+
+    def _pieces_lead(self, race: _Race, now: float) -> bool:
+        """Racing a piece gives up its original, so the pieces must have run for as long as the original's lead."""
+        first = min(piece.started for piece in race.pieces)
+        return first > 0 and now - first > first - race.original.started
+
+    def _commit(self, race: _Race) -> None:
+        """Put the pieces in the place of the original, and add those that have finished."""
+        self._forget(race)
+        self._withdraw(race.original)
+        pieces = {piece.number: piece.parcel for piece in race.pieces}
+        self._backlog.admit(self._reducer.replace(race.original.number, pieces))
+        for number, result in race.results.items():
+            self._backlog.admit(self._reducer.add(number, result))
+
+    def _call_off(self, race: _Race) -> None:
+        self._forget(race)
+        for piece in race.pieces:
+            self._withdraw(piece)
+
+    def _forget(self, race: _Race) -> None:
+        for task in (race.original, *race.pieces):
+            del self._race_of[task]
