@@ -20,6 +20,8 @@ class Status(IntEnum):
     FAILED = 3
     REFUSED = 4
     """The task raised InputError, so trying again is of no use."""
+    UNFIT = 5
+    """The worker lacks this version of distmhd."""
 
 
 class Outcome(NamedTuple):

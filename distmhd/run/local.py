@@ -1,78 +1,21 @@
-"""The executor of local processes.
+"""The executor of local processes. One task can be cancelled, and a killed worker takes no other task with it."""
 
-Workers are fresh interpreters, each on a socket of its own. Unlike with a pool from `multiprocessing`, the user's
-script is not imported again, one task can be cancelled, and a killed worker takes no other task with it.
-"""
-
+import importlib
 import os
 import selectors
 import signal
-import socket
-import subprocess
-import sys
+import struct
+import threading
+import time
 
-from distmhd.errors import RunError
-from distmhd.run.executor import Outcome, Status, TaskFunction
+from distmhd.run.child import Child, Parent
+from distmhd.run.executor import Outcome, Status, TaskFunction, attempt
 from distmhd.run.settings import Room
-from distmhd.run.worker import REPLY, REQUEST
 
-_BOOT = "import sys; sys.path[:] = sys.argv[5:]; from distmhd.run.worker import serve; serve(*sys.argv[1:5])"
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-
-
-class _Worker:
-    """A process, with the bytes on their way to it and from it."""
-
-    def __init__(self, function: TaskFunction) -> None:
-        self.ticket: int | None = None
-        self.outbox = memoryview(b"")
-        self.inbox = bytearray()
-        self.socket, theirs = socket.socketpair()
-        self.socket.setblocking(False)
-        arguments = [str(theirs.fileno()), str(os.getpid()), function.__module__, function.__name__, *_import_path()]
-        with theirs:
-            try:
-                # In a process group of its own, so that Ctrl-C reaches only the driver, which then ends the workers.
-                self.process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _BOOT, *arguments],
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    pass_fds=[theirs.fileno()],
-                    env=os.environ | ONE_THREAD,
-                    process_group=0,
-                )
-            except BaseException:
-                self.socket.close()
-                raise
-
-    def send(self) -> None:
-        try:
-            self.outbox = self.outbox[self.socket.send(self.outbox) :]
-        except BlockingIOError:
-            pass
-        except ConnectionError:
-            self.outbox = memoryview(b"")  # The next read finds the worker gone.
-
-    def receive(self) -> bool:
-        """Read what has come. False if the worker is gone."""
-        try:
-            data = self.socket.recv(1 << 18)
-        except BlockingIOError:
-            return True
-        except ConnectionError:
-            return False
-        self.inbox += data
-        return bool(data)
-
-    def take_reply(self) -> Outcome | None:
-        if self.ticket is None or len(self.inbox) < REPLY.size:
-            return None
-        length, status, seconds = REPLY.unpack_from(self.inbox)
-        if len(self.inbox) < REPLY.size + length:
-            return None
-        outcome = Outcome(self.ticket, Status(status), bytes(self.inbox[REPLY.size :]), seconds)
-        self.ticket, self.inbox = None, bytearray()
-        return outcome
+_REQUEST = struct.Struct("<Q")
+"""The memory limit. The payload follows."""
+_REPLY = struct.Struct("<Bd")
+"""The status and the CPU seconds. The data follow."""
 
 
 class LocalExecutor:
@@ -81,75 +24,59 @@ class LocalExecutor:
     name = "local"
 
     def __init__(self, function: TaskFunction, room: Room) -> None:
-        self._function = function
+        self._arguments = [str(os.getpid()), function.__module__, function.__name__]
         self._room = room
-        self._workers: list[_Worker] = []
+        self._ticket_of: dict[Child, int | None] = {}
         self._selector = selectors.DefaultSelector()
 
     def room(self) -> Room:
         return self._room
 
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
-        worker = next((worker for worker in self._workers if worker.ticket is None), None) or self._start()
-        worker.ticket = ticket
-        worker.outbox = memoryview(REQUEST.pack(len(payload), limit) + payload)
-        self._send(worker)
+        worker = self._worker_with(None) or self._start()
+        self._ticket_of[worker] = ticket
+        worker.send(_REQUEST.pack(limit) + payload)
 
     def wait(self, seconds: float) -> list[Outcome]:
         outcomes = []
-        for key, events in self._selector.select(seconds):
-            worker: _Worker = key.data
-            if events & selectors.EVENT_WRITE:
-                self._send(worker)
-            if not worker.receive():
-                code = self._end(worker, grace=0.5)
-                if worker.ticket is not None:
-                    outcomes.append(_death(worker.ticket, code))
-            elif outcome := worker.take_reply():
-                outcomes.append(outcome)
+        for key, _ in self._selector.select(seconds):
+            worker: Child = key.data
+            replies, ticket = worker.exchange(), self._ticket_of[worker]
+            if worker.gone:
+                code = worker.end(grace=0.5)
+                del self._ticket_of[worker]
+                if ticket is not None:
+                    outcomes.append(_death(ticket, code))
+            elif replies and ticket is not None:
+                self._ticket_of[worker] = None
+                status, cpu_seconds = _REPLY.unpack_from(replies[0])
+                outcomes.append(Outcome(ticket, Status(status), replies[0][_REPLY.size :], cpu_seconds))
         return outcomes
 
     def cancel(self, ticket: int) -> None:
-        for worker in [worker for worker in self._workers if worker.ticket == ticket]:
-            self._end(worker)
+        if worker := self._worker_with(ticket):
+            worker.end()
+            del self._ticket_of[worker]
 
     def want(self, cores: int) -> None:
         """Start workers ahead of their tasks, so that they load while the driver cuts."""
-        while len(self._workers) < min(cores, self._room.cores):
+        while len(self._ticket_of) < min(cores, self._room.cores):
             self._start()
 
     def close(self) -> None:
-        for worker in self._workers:
+        for worker in self._ticket_of:
             worker.process.kill()
-        while self._workers:
-            self._end(self._workers[-1])
+        while self._ticket_of:
+            self._ticket_of.popitem()[0].end()
         self._selector.close()
 
-    def _start(self) -> _Worker:
-        try:
-            worker = _Worker(self._function)
-        except OSError as error:
-            raise RunError(f"cannot start a worker process: {error.strerror}; ask for fewer with --workers") from error
-        self._workers.append(worker)
-        self._selector.register(worker.socket, selectors.EVENT_READ, worker)
+    def _worker_with(self, ticket: int | None) -> Child | None:
+        return next((worker for worker, held in self._ticket_of.items() if held == ticket), None)
+
+    def _start(self) -> Child:
+        worker = Child(serve, self._arguments, self._selector)
+        self._ticket_of[worker] = None
         return worker
-
-    def _send(self, worker: _Worker) -> None:
-        worker.send()
-        events = selectors.EVENT_READ | (selectors.EVENT_WRITE if worker.outbox else 0)
-        self._selector.modify(worker.socket, events, worker)
-
-    def _end(self, worker: _Worker, grace: float = 0.0) -> int:
-        """End a worker and return its exit status. One that is on its way out gets `grace` to tell its own."""
-        try:
-            worker.process.wait(grace)
-        except subprocess.TimeoutExpired:
-            worker.process.kill()
-        self._workers.remove(worker)
-        if worker.socket in self._selector.get_map():
-            self._selector.unregister(worker.socket)
-        worker.socket.close()
-        return worker.process.wait()
 
 
 def _death(ticket: int, code: int) -> Outcome:
@@ -159,10 +86,18 @@ def _death(ticket: int, code: int) -> Outcome:
     return Outcome(ticket, status, f"its worker was ended by signal {-code} ({signal.strsignal(-code)})".encode())
 
 
-def _import_path() -> list[str]:
-    """The driver's import path, less the working folder, unless this very package was found there."""
-    here = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    entries = [entry for entry in sys.path if isinstance(entry, str)]
-    if "" in entries and here not in entries:
-        entries.insert(entries.index(""), here)
-    return [entry for entry in entries if entry]
+def serve(descriptor: int, driver: str, module: str, name: str) -> None:
+    """A worker's whole life. The function that it runs is named on its command line, never by a task."""
+    threading.Thread(target=_exit_without, args=(int(driver),), daemon=True).start()
+    function = getattr(importlib.import_module(module), name)
+    parent = Parent(descriptor)
+    for request in parent.messages():
+        outcome = attempt(function, 0, request[_REQUEST.size :], *_REQUEST.unpack_from(request))
+        parent.send(_REPLY.pack(outcome.status, outcome.cpu_seconds) + outcome.data)
+
+
+def _exit_without(driver: int) -> None:
+    """A busy worker does not read its socket, so it would not notice that the driver was killed."""
+    while os.getppid() == driver:
+        time.sleep(0.2)
+    os._exit(1)

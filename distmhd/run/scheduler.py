@@ -1,6 +1,7 @@
 """Runs a `Work` to its end: keeps the cores busy, and passes what comes back to the reducer."""
 
 import os
+import sys
 import time
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -121,13 +122,17 @@ def _run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
 
 
 def _start_workers(settings: Settings, room: Room, function: TaskFunction) -> Executor:
-    if settings.ray is not None:
+    if settings.ray is None:
+        from distmhd.run.local import LocalExecutor
+
+        return LocalExecutor(function, room)
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
         from distmhd.run.ray_executor import RayExecutor
 
-        return RayExecutor(function, settings, room)
-    from distmhd.run.local import LocalExecutor
+        return RayExecutor(function.__module__, function.__name__, settings, room)
+    from distmhd.run.ray_relay import RelayExecutor
 
-    return LocalExecutor(function, room)
+    return RelayExecutor(function, settings, room)
 
 
 class _NotSmall(BaseException):
@@ -251,6 +256,8 @@ class Scheduler:
     def _recover(self, task: Task, status: Status, cause: str) -> None:
         if status is Status.REFUSED:
             raise InputError(cause)
+        if status is Status.UNFIT:
+            raise RunError(cause)
         task.failures += 1
         # The kernel's killing for memory looks like any other, so a task that is lost twice is suspected of it.
         short_of_memory = status is Status.OUT_OF_MEMORY or (status is Status.LOST and task.failures > 1)
