@@ -7,6 +7,8 @@ MAX_WEIGHT = 10**9  # so the sum of all weights fits in 64 bits
 MAX_FILE_BYTES = 512 * 2**20  # after decompression
 MAX_ANSWER_BYTES = 4 * 2**30  # the coefficients of the polynomial, in binary
 
+HEAVY_WEIGHT = f"a weight is past the limit of {MAX_WEIGHT:,}; scale the constraint down to smaller whole numbers"
+
 
 def past_limit(what: str, limit: int) -> str:
     """The cause to give for input with too many `what`."""

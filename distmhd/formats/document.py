@@ -1,0 +1,129 @@
+"""The text of a file as readers see it: numbered lines, and errors that name one."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from distmhd import limits, pulse
+from distmhd.errors import InputError
+from distmhd.formula import Origin, printable, quoted
+
+OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
+
+_BLOCK = 2**18  # characters split into lines at a time, which bounds the memory that lines take
+_MAX_DIGITS = 4000  # longer integers take quadratic time to convert
+
+
+class FormatError(InputError):
+    """A fault at a known line. Of several readers that fail, the one that got furthest has the best explanation."""
+
+    line = 0
+    final = False  # the file was understood and is refused, so no repair of its text could help
+
+
+class Document(NamedTuple):
+    name: str
+    text: str
+    warnings: tuple[str, ...] = ()
+    clauses: str = "exactly-one"
+    transpose: bool = False
+    ignore_projection: bool = False
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line that is not blank, with its number, less the white space around it."""
+        return ((number, line.strip()) for number, line in self.raw_lines())
+
+    def raw_lines(self) -> Iterator[tuple[int, str]]:
+        """Each line that is not blank, with its number."""
+        start, first = 0, 1
+        while start < len(self.text):
+            pulse.beat()
+            end = self.text.find("\n", start + _BLOCK)
+            block = self.text[start : len(self.text) if end < 0 else end]
+            if not block.isspace():
+                for number, line in enumerate(block.split("\n"), first):
+                    if len(line) > limits.MAX_LITERALS:
+                        self._check_length(number, line)
+                    if line and not line.isspace():
+                        yield number, line
+            start, first = start + len(block) + 1, first + block.count("\n") + 1
+
+    def _check_length(self, number: int, line: str) -> None:
+        """Refuse a line with more words than any formula within the limits, before it is split."""
+        words = sum(map(line.count, ",;|"))
+        for start in range(0, len(line), _BLOCK):
+            words += len(line[start : start + _BLOCK].split())
+            if words > 4 * limits.MAX_LITERALS:
+                raise self.error(number, limits.past_limit("words in this line", 4 * limits.MAX_LITERALS), final=True)
+
+    def last_line(self) -> int:
+        return self.text.rstrip().count("\n") + 1
+
+    def ends_in_mid_line(self) -> bool:
+        """Whether the last line lacks its line end, as it does in nearly every file that is cut short."""
+        return bool(self.text[self.text.rfind("\n") + 1 :].strip())
+
+    def line_of(self, name: str) -> int | None:
+        """The first line that holds `name` as a word."""
+        match = re.search(rf"(?<![^\s+\-<>=:\d]){re.escape(name)}(?![^\s+\-<>=:])", self.text)
+        return None if match is None else self.text.count("\n", 0, match.start()) + 1
+
+    def error(self, line: int | None, cause: str, final: bool = False) -> FormatError:
+        error = FormatError(f"{self.name}{'' if line is None else f', line {line}'}: {printable(cause)}")
+        error.line, error.final = line or 0, final
+        return error
+
+    def integers(self, number: int, line: str) -> list[int]:
+        """The integers that make up a line."""
+        words = line.split()
+        if "_" not in line and (len(line) <= _MAX_DIGITS or max(map(len, words), default=0) <= _MAX_DIGITS):
+            try:
+                return list(map(int, words))
+            except ValueError:
+                pass
+        return [self.integer(number, word) for word in words]
+
+    def integer(self, number: int, word: str) -> int:
+        if not re.fullmatch(r"[-+]?\d+", word):
+            raise self.error(number, f"expected an integer, found {quoted(word)}; correct it")
+        if len(word) > _MAX_DIGITS:
+            raise self.error(number, f"a number is past the limit of {_MAX_DIGITS:,} digits; correct it")
+        return int(word)
+
+    def check_size(self, line: int | None, variables: int = 0, constraints: int = 0, literals: int = 0) -> None:
+        if variables > limits.MAX_VARIABLES:
+            raise self.error(line, limits.past_limit("variables", limits.MAX_VARIABLES), final=True)
+        if constraints > limits.MAX_CONSTRAINTS:
+            raise self.error(line, limits.past_limit("constraints", limits.MAX_CONSTRAINTS), final=True)
+        if literals > limits.MAX_LITERALS:
+            raise self.error(line, limits.past_limit("literals", limits.MAX_LITERALS), final=True)
+
+    def count_ahead(self, literal: str, skipped: str, spare: int = 0) -> None:
+        """Refuse a file with too many literals before any is stored.
+
+        The pattern `literal` finds each, and up to `spare` other things, outside of the pattern `skipped`.
+        """
+        if len(self.text) <= 2 * limits.MAX_LITERALS:
+            return
+        count = -spare
+        for match in re.finditer(f"(?m){skipped}|({literal})", self.text):
+            if match.lastindex:
+                count += 1
+                if count > limits.MAX_LITERALS:
+                    self.check_size(self.text.count("\n", 0, match.start()) + 1, literals=count)
+                if not count % _BLOCK:
+                    pulse.beat()
+
+    def projection(self, line: int) -> str:
+        """Refuse a projection line or, where the user has said to go on, return a warning."""
+        if not self.ignore_projection:
+            raise self.error(
+                line,
+                "the file asks for a projection onto some variables, but distmhd counts whole solutions; "
+                "add --ignore-projection to go on, and --over to measure distance on those variables only",
+                final=True,
+            )
+        return "the projection is ignored: whole solutions are counted"
+
+    def origin(self, format: str, reading: str, warnings: list[str], hint: str | None = None) -> Origin:
+        return Origin(self.name, format, reading, tuple(dict.fromkeys([*self.warnings, *warnings])), hint)

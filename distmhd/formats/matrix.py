@@ -1,0 +1,206 @@
+"""A 0/1 matrix as text: one option to a row, and perhaps names in the first row and the first column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, compress
+from typing import NamedTuple
+
+from distmhd.formats import table
+from distmhd.formats.cover import READING, Cover
+from distmhd.formats.document import Document
+from distmhd.formula import Formula, counted, quoted
+
+_SHORT_NUMBERINGS = (["", "0"], ["", "1"], ["", "0", "1"])  # first rows that only the names below them tell from values
+
+
+class _Row(NamedTuple):
+    line: int
+    first: str  # a name or a value: only the whole column tells which
+    ones: list[int]  # the other columns that hold 1, counted from 0
+    width: int
+
+
+def read(document: Document) -> Formula:
+    choice = table.separator(document)
+    remaining = table.rows(document, "," if choice is None else choice)
+    top = next(remaining, None)
+    if top is None:
+        raise document.error(1, "there is no matrix here; write one option to a row, as cells of 0 and 1")
+    header = top[1] if _is_header(document, *top) else None
+    body = _Body(document, remaining if header else chain([top], remaining))
+    if not body.rows:
+        raise document.error(top[0], "there are names but no rows of 0 and 1; add the options below them")
+    if not header and top[1] in _SHORT_NUMBERINGS and _are_names(body.firsts()[1:]):
+        header = top[1]
+        del body.rows[0]
+    if header and len(header) == 2 and all(map(str.isdecimal, header)) and (choice == " " or body.rows[0].width > 3):
+        _check_shape(document, top[0], header, body)
+        header = None
+    if header and choice in (" ", ",") and len(header) + 1 == body.rows[0].width and _are_names(body.firsts()):
+        header = ["", *header]  # R and pandas print no corner cell
+    body.check_widths(header, top[0], padded=choice not in (" ", ""))
+    return _formula(document, top[0], header, body)
+
+
+class _Body:
+    """The rows below the header."""
+
+    def __init__(self, document: Document, rows: Iterator[table.Row]) -> None:
+        self.document = document
+        self.rows: list[_Row] = []
+        self.values: dict[str, int] = {}  # each spelling seen
+        self.used: set[int] = set()  # the columns in which something is written
+        literals = 0
+        for number, cells in rows:
+            first, rest = cells[0], cells[1:]
+            for cell in set(rest) - self.values.keys():
+                self._learn(number, rest, cell)
+            columns = range(1, len(cells))
+            if "" in self.values or len(self.used) < len(rest):
+                self.used.update(compress(columns, rest))
+            self.rows.append(_Row(number, first, list(compress(columns, map(self.values.get, rest))), len(cells)))
+            literals += len(self.rows[-1].ones)
+            sizes = (len(rest), len(self.rows) - 1) if document.transpose else (len(self.rows) - 1, len(rest))
+            document.check_size(number, *sizes, literals)
+
+    def _learn(self, number: int, rest: list[str], cell: str) -> None:
+        value = table.value(cell)
+        if value is None:
+            column = next(column for column, other in enumerate(rest) if table.value(other) is None)
+            raise _not_a_value(self.document, number, column + 1, rest[column])
+        self.values[cell] = value
+
+    def firsts(self) -> list[str]:
+        return [row.first for row in self.rows]
+
+    def check_widths(self, header: list[str] | None, header_line: int, padded: bool) -> None:
+        """Refuse ragged rows, unless empty cells are plainly left off their ends, as some spreadsheets do."""
+        width = max(self.used, default=0) + 1
+        named = max((column + 1 for column, name in enumerate(header or ()) if name), default=0)
+        if header and len(header) < width:
+            cause = f"this row has {counted(len(header), 'name')} for {counted(width, 'column')}"
+            raise self.document.error(header_line, f"{cause}; name every column, or start a comment with `#`")
+        width = max(width, named)
+        short = [row for row in self.rows if row.width < width]
+        has_zeros = any(cell and not value for cell, value in self.values.items()) or "0" in self.firsts()
+        if not short:
+            return
+        if short == self.rows[-1:] and self.document.ends_in_mid_line():
+            cause = "the last row is too short: the file is cut short, or cells are missing"
+            raise self.document.error(short[0].line, cause)
+        if has_zeros or not padded:
+            if len(short) == len(self.rows) and header:
+                short = [_Row(header_line, "", [], width)]
+                width = self.rows[0].width
+            cause = f"this row has {counted(short[0].width, 'cell')}, and another has {width:,}"
+            raise self.document.error(short[0].line, f"{cause}; give every row the same number of cells")
+
+
+def _not_a_value(document: Document, number: int, column: int, cell: str) -> Exception:
+    return document.error(
+        number, f"cell {column + 1} is {quoted(cell)}; write 0 or 1, and keep names to the first row and column"
+    )
+
+
+def _is_header(document: Document, number: int, cells: list[str]) -> bool:
+    if cells[0] and table.value(cells[0]) is None and not any(cells[1:]):
+        raise document.error(number, f"{quoted(cells[0])} has no values beside it; start a comment with `#`")
+    rest = [cell for cell in cells[1:] if cell]
+    if all(table.value(cell) is not None for cell in rest):
+        return False
+    return _are_names(rest) or _are_names([cell for cell in cells if cell])
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    """Whether a first row or column holds names. One stray cell among values is a mistake instead."""
+    values = [cell for cell in cells if cell and table.value(cell) is not None]
+    others = [cell for cell in cells if table.value(cell) is None]
+    if not others or len(set(values)) < len(values):
+        return False
+    if all(re.fullmatch(r"[-+]?[\d.,]+", cell) for cell in others):
+        return _is_numbering(cells) or (len(set(others)) == len(others) and len(others) > len(values))
+    return len(others) > sum(not cell.isalpha() for cell in values)  # x and no are also names
+
+
+def _is_numbering(cells: Sequence[str]) -> bool:
+    return any(all(cell == str(number) for number, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def _check_shape(document: Document, number: int, sizes: list[str], body: _Body) -> None:
+    """Hold the matrix to a first line that gives its numbers of rows and columns."""
+    for row in body.rows:  # names here would let an OR-Library file that is cut short pass for a matrix
+        if table.value(row.first) is None:
+            raise _not_a_value(document, row.line, 0, row.first)
+    shape = [len(body.rows), body.rows[0].width]
+    if sorted(document.integer(number, size) for size in sizes) != sorted(shape):
+        cause = f"the matrix is {shape[0]} by {shape[1]}, which is not the size on line {number}"
+        raise document.error(body.rows[-1].line, f"{cause}: the file is cut short, or the size is wrong")
+
+
+def _has_row_names(document: Document, header: list[str] | None, body: _Body) -> bool:
+    firsts = body.firsts()
+    if _are_names(firsts) or (header and not header[0] and len(set(firsts)) == len(firsts) and all(firsts)):
+        return True
+    for row in body.rows:
+        if table.value(row.first) is None:
+            raise _not_a_value(document, row.line, 0, row.first)
+    if firsts == ["", "0", "1"] and [row.ones for row in body.rows[:1]] == [[2]] and body.rows[0].width == 3:
+        raise document.error(body.rows[0].line, "`,0,1` may be names or values; give names, or write every 0")
+    return False
+
+
+def _formula(document: Document, header_line: int, header: list[str] | None, body: _Body) -> Formula:
+    rows = body.rows
+    named_rows = _has_row_names(document, header, body)
+    used = body.used | {column for column, name in enumerate(header or ()) if name}
+    used = used - {0} if named_rows else used | ({0} if any(body.firsts()) else set())
+    columns = sorted(used)
+    warnings = []
+    if len(columns) < max(row.width for row in rows) - named_rows and "0" not in body.values:
+        warnings.append("a column with nothing in it is left out; to keep it, write 0 in it")
+    place = {column: index for index, column in enumerate(columns)}
+    ones = [[place[c] for c in ([0] if not named_rows and table.value(row.first) else []) + row.ones] for row in rows]
+    row_names = body.firsts() if named_rows else None
+    column_names = [header[column] for column in columns] if header else None
+    if document.transpose:
+        names = _unique(document, column_names, [header_line] * len(columns))
+        cover = build(document, transposed(ones, len(columns)), len(rows), row_names)
+    else:
+        names = _unique(document, row_names, [row.line for row in rows])
+        cover = build(document, ones, len(columns), column_names)
+    named = [word for word, present in (("row", header), ("column", named_rows)) if present]
+    reading = orientation(document.transpose) + (f" and names in the first {' and '.join(named)}" if named else "")
+    return cover.formula("matrix", reading, warnings, names)
+
+
+def _unique(document: Document, names: list[str] | None, lines: list[int]) -> list[str] | None:
+    seen = set()
+    for name, line in zip(names or (), lines, strict=False):
+        if not name or name in seen:
+            cause = f"two options are named {quoted(name)}" if name else "an option has no name"
+            raise document.error(line, f"{cause}; give each its own name")
+        seen.add(name)
+    return names
+
+
+def orientation(transpose: bool) -> str:
+    return f"{READING} with one option to a {'column' if transpose else 'row'}"
+
+
+def transposed(rows: Sequence[Sequence[int]], width: int) -> list[list[int]]:
+    columns: list[list[int]] = [[] for _ in range(width)]
+    for index, row in enumerate(rows):
+        for column in row:
+            columns[column].append(index)
+    return columns
+
+
+def build(document: Document, options: Sequence[Sequence[int]], items: int, names: list[str] | None = None) -> Cover:
+    """Exact cover by options that list their items from 0. `names` are those of the items."""
+    labels = names if names and all(names) and len(set(names)) == items else [str(i + 1) for i in range(items)]
+    cover = Cover(document)
+    cover.add_items(None, labels)
+    for option in options:
+        words = [labels[item] for item in option]
+        cover.add_option(None, words, " ".join(words))
+    return cover

@@ -1,0 +1,197 @@
+"""OPB: linear constraints over 0/1 variables, such as `+2 x1 -1 ~x2 >= 1 ;`."""
+
+import re
+from collections.abc import Iterator
+
+from distmhd import limits
+from distmhd.errors import InputError
+from distmhd.formats import linear
+from distmhd.formats.document import OBJECTIVE_IGNORED, Document
+from distmhd.formula import Constraint, Formula, counted, quoted
+
+_NAME = r"[^\W\d][^\s;:<>=~*+\-!]*+"
+_LITERAL = re.compile(f"~?{_NAME}")
+_TOKEN = re.compile(rf"(\d++(?!\.))|(~?{_NAME})|([-+])|(\*)|\S+")
+_RELATION = re.compile(r"([<>=!]+)")
+_LABEL = re.compile(rf"({_NAME})\s*:")
+_NUMBERED = re.compile(r"([xX])([1-9][0-9]{0,17}|0)")
+_PROJECTION = re.compile(r"\*\s*(p\s+show\b|ind(\s+x?\d+)+$)", re.IGNORECASE)
+_DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
+
+
+def read(document: Document) -> Formula:
+    document.count_ahead(_NAME, r"^[^\S\n]*[*#].*", spare=limits.MAX_VARIABLES)  # the objective is no constraint
+    return _Reader(document).read()
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.declared: dict[str, int] = {}
+        self.names: list[str] = []  # in order of first use, which numbers the variables until the end
+        self.literals: dict[str, int] = {}
+        self.warnings: list[str] = []
+
+    def read(self) -> Formula:
+        constraints: list[Constraint] = []
+        literals = 0
+        for number, statement in self.statements():
+            label = _LABEL.match(statement) if ":" in statement else None
+            keyword, body = (label[1].lower(), statement[label.end() :]) if label else ("", statement)
+            if keyword in ("min", "max", "minimize", "maximize") and "=" not in body:
+                if any(self.terms(number, body, objective=True)[1]):
+                    self.warnings.append(OBJECTIVE_IGNORED)
+            elif keyword == "preserved":
+                self.warnings.append(self.document.projection(number))
+            elif keyword == "soft" or statement[0] == "[":
+                raise self.document.error(number, "soft constraints are not read; keep only those that must hold")
+            else:
+                constraints.append(self.constraint(number, body))
+                literals += len(constraints[-1].literals)
+            self.document.check_size(number, len(self.names), len(constraints), literals)
+        self.compare_with_header(len(constraints))
+        names = self.ordered_names()
+        if names[: len(self.names)] != self.names:
+            self.renumber(constraints, names)
+        origin = self.document.origin("opb", "linear constraints on 0/1 variables", self.warnings)
+        return Formula._unchecked(constraints, len(names), origin, names=names)
+
+    def statements(self) -> Iterator[tuple[int, str]]:
+        """The text up to each `;`, with the line on which it starts."""
+        pending: list[str] = []
+        start = 0
+        for number, line in self.document.lines():
+            if line[0] in "*#%" or line.startswith("//"):
+                self.comment(number, line, first=not start)
+                continue
+            if (
+                not start
+                and line[0].isalpha()
+                and not re.search(r"[<>=]|:.*;|^m(in|ax)\w*\s*:|^x\d", line, re.IGNORECASE)
+            ):
+                # With coefficients of 1 left out, a title could pass for the first terms of a constraint.
+                raise self.document.error(number, f"{quoted(line)} is not a constraint; start a comment with `*`")
+            *closed, rest = line.split(";")
+            for piece in closed:
+                if piece.lstrip().startswith("*") and not pending:
+                    break
+                start = start if pending else number
+                if statement := " ".join([*pending, piece]).strip():
+                    yield start, statement
+                pending.clear()
+            else:
+                if rest.strip() and not (closed and rest.lstrip()[0] in "*#%/"):
+                    start = start if pending else number
+                    pending.append(rest)
+        if pending:
+            raise self.document.error(start, "a constraint has no closing `;`: the file is cut short, or it is missing")
+
+    def comment(self, number: int, line: str, first: bool) -> None:
+        if _PROJECTION.match(line):
+            self.warnings.append(self.document.projection(number))
+        elif first and not self.declared:
+            self.declared = {key.lower(): self.document.integer(number, n) for key, n in _DECLARED.findall(line)}
+            self.document.check_size(number, self.declared.get("variable", 0), self.declared.get("constraint", 0))
+
+    def constraint(self, number: int, statement: str) -> Constraint:
+        left, *rest = _RELATION.split(statement, maxsplit=2)
+        if len(rest) != 2:
+            cause = "has two relations; end each constraint with `;`" if rest else "needs >=, = or <=, and a number"
+            raise self.document.error(number, f"{quoted(statement)} {cause}")
+        relation, side = rest
+        if relation not in (">=", "=", "<=", "=="):
+            raise self.document.error(number, f"{quoted(relation)} is not a relation of OPB; use >=, = or <=")
+        bound = self.document.integer(number, re.sub(r"^([-+])\s+", r"\1", side.strip()))
+        literals, coefficients = self.terms(number, left)
+        low, high = None if relation == "<=" else bound, None if relation == ">=" else bound
+        try:
+            return linear.row(literals, coefficients, low, high)
+        except InputError as error:
+            raise self.document.error(number, str(error)) from None
+
+    def terms(self, number: int, text: str, objective: bool = False) -> tuple[list[int], list[int]]:
+        """The literals of a sum and their coefficients."""
+        words = text.split()
+        if len(words) % 2 == 0 and all(word in self.literals or _LITERAL.fullmatch(word) for word in words[1::2]):
+            try:
+                coefficients = self.document.integers(number, " ".join(words[::2]))
+            except InputError:
+                pass
+            else:
+                return [self.literals.get(word) or self.literal(word) for word in words[1::2]], coefficients
+        return self.typed_terms(number, text, objective)
+
+    def typed_terms(self, number: int, text: str, objective: bool) -> tuple[list[int], list[int]]:
+        """The same for a sum as people type it, such as `x1 + 2*x2 - 3x4`. An objective may be non-linear."""
+        literals: list[int] = []
+        coefficients: list[int] = []
+        sign, size, is_open = 1, None, False
+        for token in _TOKEN.finditer(text):
+            digits, word, operator, times = token.groups()
+            if word:
+                if literals and not is_open and not objective:
+                    raise self.document.error(number, linear.NON_LINEAR)
+                literals.append(self.literal(word))
+                coefficients.append(sign * (1 if size is None else size))
+                sign, size, is_open = 1, None, False
+            elif size is None and digits:
+                size, is_open = self.document.integer(number, digits), True
+            elif size is None and operator:
+                sign, is_open = -sign if operator == "-" else sign, True
+            elif objective and (digits or operator):
+                sign, size = 1, None
+            elif not (times and (size is not None or (literals and not is_open))):
+                raise self.document.error(
+                    number, f"{quoted(token[0])} is out of place; write each term as an integer and a variable: `+2 x1`"
+                )
+        if is_open and not objective and not (size == 0 and not literals):
+            raise self.document.error(number, "the last term has no variable; move constants to the right-hand side")
+        return literals, coefficients
+
+    def literal(self, word: str) -> int:
+        name = word.removeprefix("~")
+        if name not in self.literals:
+            self.names.append(name)
+            self.literals[name] = len(self.names)
+        self.literals[word] = self.literals[name] if word == name else -self.literals[name]
+        return self.literals[word]
+
+    def compare_with_header(self, found: int) -> None:
+        if not found and not self.declared and not self.names:
+            raise self.document.error(1, "there is no constraint here; write each as `+1 x1 +1 x2 = 1 ;`")
+        declared = self.declared.get("constraint", found)
+        mismatch = f"the header declares {counted(declared, 'constraint')}, and the file has {found:,}"
+        if found < declared:
+            line = self.document.last_line()
+            raise self.document.error(line, f"{mismatch}: the file is cut short, or the header is wrong")
+        if found > declared:
+            self.warnings.append(f"{mismatch}; all were read")
+
+    def ordered_names(self) -> list[str]:
+        """All variables, those that only the header declares included. Names like x1 go in order of their numbers."""
+        declared = self.declared.get("variable", len(self.names))
+        numbered = [(match[1], int(match[2])) for match in map(_NUMBERED.fullmatch, self.names) if match]
+        prefixes = {prefix for prefix, _ in numbered}
+        names, culprit = self.names, self.names[min(declared, len(self.names) - 1)] if self.names else ""
+        if len(numbered) == len(names) and len(prefixes) <= 1:
+            prefix, numbers = min(prefixes, default="x"), sorted(number for _, number in numbered)
+            if not numbers or (numbers[0] >= 1 and numbers[-1] <= declared):
+                return [f"{prefix}{number}" for number in range(1, declared + 1)]
+            names = [f"{prefix}{number}" for number in numbers]
+            culprit = names[0 if numbers[0] == 0 else -1]
+        if len(names) != declared:
+            raise self.document.error(
+                self.document.line_of(culprit) or self.document.line_of(f"~{culprit}"),
+                f"the header declares {counted(declared, 'variable')}, but the file uses {len(names):,}, and not all "
+                f"are among x1 to x{declared} (see {quoted(culprit)}); correct the names or the header",
+            )
+        if len(prefixes) > 1:
+            self.warnings.append("some names begin with x and others with X; x1 and X1 are different variables")
+        return names
+
+    def renumber(self, constraints: list[Constraint], names: list[str]) -> None:
+        position = {name: x for x, name in enumerate(names, 1)}
+        numbers = [position[name] for name in self.names]
+        table = [0, *numbers, *(-x for x in reversed(numbers))]  # a negative literal indexes from the end
+        for i, (literals, low, high, weights) in enumerate(constraints):
+            constraints[i] = Constraint(tuple(map(table.__getitem__, literals)), low, high, weights)
