@@ -74,7 +74,7 @@ def execute(payload, memory):
     low, high = task["low"], task["high"]
     if "folder" in task:
         with open(Path(task["folder"], "started"), "a") as log:
-            print(os.getpid(), os.environ.get("TOY_NODE", "-"), low, high, memory, file=log)
+            print(os.getpid(), os.environ.get("TEST_NODE", "-"), low, high, memory, file=log)
     if "fault" in task and low <= task.get("at", low) < high and high - low > task.get("above", 0) and _strikes(task):
         _suffer(task["fault"])
     if task.get("needs", 0) * (high - low) / task["size"] > memory:
