@@ -160,7 +160,7 @@ def _first_case(node: Node) -> tuple[Case, list[Node]]:
     if bisection.has_cut(node):
         return CUT, bisection.branch_on_cut(node)
     # By Proposition 4, one of the cases in CASE_1 applies to a crowded node.
-    for case in CASE_1 if branching.is_crowded(node) else CASE_2:
+    for case in CASE_2 if node.in_case_2 or not branching.is_crowded(node) else CASE_1:
         if (children := case.apply(node)) is not None:
             return case, children
     return Case("fallback", bisection.branch_on_cut), bisection.branch_on_cut(node)

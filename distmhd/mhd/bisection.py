@@ -6,12 +6,19 @@ The functions are right on any simplified node. Only their cost rests on the bou
 from functools import lru_cache
 from itertools import combinations
 
-from distmhd.mhd.brute_force import solutions, sum_over_pairs
-from distmhd.mhd.node import SIDES, Node, Scope
+from distmhd.mhd.brute_force import TooManyError, solutions, sum_over_pairs
+from distmhd.mhd.node import Node, Scope
 from distmhd.pulse import beat
 
-SMALL_CLAUSES = 20
-SMALL_PAIRS = 4096
+# What is "small enough for brute force". All three are constants, so a leaf costs a bounded number of products.
+# The halves of a cubic formula of 60 clauses have up to 22, and bisecting these again more than doubled the branchings.
+SMALL_CLAUSES = 30
+# Thirty clauses in a chain have millions of solutions, so the listing gives up at this many partial ones.
+SMALL_LIST = 2048
+# On a random formula of 68 clauses, 64 and 256 took the same time, and 4,096 over 1.6 times as long.
+SMALL_PAIRS = 256
+
+# A bisection costs milliseconds, and each variable that it saves divides the work by up to four.
 BISECTION_STARTS = 32
 
 
@@ -34,7 +41,8 @@ def independent_groups(node: Node) -> list[Node]:
                             variables.append(y)
         s1, s2 = ({x: s[x] for x in variables if x in s} for s in node.s)
         scopes_of = {x: node.scopes_of[x] for x in variables}
-        groups.append(Node({x: node.p[x] for x in variables}, (s1, s2), clauses=clauses, scopes_of=scopes_of))
+        p = {x: node.p[x] for x in variables}
+        groups.append(Node(p, (s1, s2), clauses=clauses, scopes_of=scopes_of, in_case_2=node.in_case_2))
     return groups
 
 
@@ -43,7 +51,11 @@ def finish_small_group(node: Node) -> list[Node] | None:
     if len(node.clauses) > SMALL_CLAUSES:
         return None
     variables = list(node.p)
-    first, second = (solutions(node, side, node.clauses, variables) for side in SIDES)
+    try:
+        first = solutions(node, 0, node.clauses, variables, SMALL_LIST)
+        second = solutions(node, 1, node.clauses, variables, SMALL_LIST) if first else []
+    except TooManyError:
+        return None
     if len(first) * len(second) > SMALL_PAIRS:
         return None
     return [Node({}, ({}, {}), [*node.factors, sum_over_pairs(node, variables, first, second)])]
@@ -53,6 +65,7 @@ def branch_on_cut(node: Node) -> list[Node]:
     """Case 2: branch on the next variable that the two halves share, after bisecting if no cut is under way."""
     if not has_cut(node):
         node.cut = _cut_variables(tuple(sorted(node.clauses)))
+        node.in_case_2 = True
     return node.children(next(x for x in node.cut if x in node.p))
 
 

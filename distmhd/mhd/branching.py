@@ -5,6 +5,7 @@ notes its values in s1 and s2: the linking that the paper describes is Cases 1.i
 """
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import product
 
 from distmhd.mhd.brute_force import solutions, sum_over_pairs
 from distmhd.mhd.node import SIDES, Node, Scope
@@ -63,7 +64,7 @@ def branch_on_boundary_of_three(node: Node) -> list[Node] | None:
         if len(boundary) == 3 and len(inner) >= 4:
             for scope in _clauses_of(node, inner):
                 if len(left_out := set(boundary) - set(scope)) == 1:
-                    children = (node.child(scope, a, b) for a in node.rows(scope, 0) for b in node.rows(scope, 1))
+                    children = node.branches(scope, product(node.rows(scope, 0), node.rows(scope, 1)))
                     return [_absorb(child, inner, *left_out) for child in children]
     return None
 
@@ -78,12 +79,8 @@ def branch_on_crowded_clause(node: Node) -> list[Node] | None:
             x = max(scope, key=lambda x: len(node.scopes_of[x]))
             at = scope.index(x)
             false1, false2 = (int(-x in constraint.literals) for constraint in node.clauses[scope][0])
-            children = [
-                node.child(scope, a, b)
-                for a in node.rows(scope, 0)
-                for b in node.rows(scope, 1)
-                if (a[at], b[at]) != (false1, false2)
-            ]
+            choices = product(node.rows(scope, 0), node.rows(scope, 1))
+            children = node.branches(scope, ((a, b) for a, b in choices if (a[at], b[at]) != (false1, false2)))
             if false1 in node.values(x, 0) and false2 in node.values(x, 1):
                 children.insert(0, node.child((x,), (false1,), (false2,)))
             return children

@@ -11,7 +11,13 @@ from distmhd.mhd.weights import is_power, times
 from distmhd.polynomial import ZERO, Polynomial
 
 
-def solutions(node: Node, side: int, scopes: Iterable[Scope], variables: Sequence[int]) -> list[Row]:
+class TooManyError(Exception):
+    """The list of partial solutions has outgrown its limit."""
+
+
+def solutions(
+    node: Node, side: int, scopes: Iterable[Scope], variables: Sequence[int], limit: int | None = None
+) -> list[Row]:
     """The values of `variables` that satisfy the clauses on `scopes` on one side. These hold no other variable."""
     place = {x: k for k, x in enumerate(variables)}
     found, seen = [0], 0
@@ -20,6 +26,8 @@ def solutions(node: Node, side: int, scopes: Iterable[Scope], variables: Sequenc
         common = seen & mask
         found = [partial | option for partial in found for option in options if not (partial ^ option) & common]
         seen |= mask
+        if limit is not None and len(found) > limit:
+            raise TooManyError
     places = range(len(variables))
     return [tuple([bits >> k & 1 for k in places]) for bits in found]
 

@@ -44,7 +44,9 @@ class Node:
     changed: dict[Scope, None] = field(default_factory=dict)
     """An ordered set of the only places where Cases 1.i to 1.iv may apply. Their clauses may be gone."""
     cut: tuple[int, ...] = ()
-    """The variables of a bisection that Case 2 has yet to branch on."""
+    """The variables of a bisection that Case 2 branches on. Those that have left V are done with."""
+    in_case_2: bool = False
+    """Whether the node comes of a bisection. Case 1 branches no more from then on."""
 
     @classmethod
     def of(cls, problem: Subproblem) -> "Node":
@@ -64,6 +66,7 @@ class Node:
             self.scopes_of.copy(),
             self.changed.copy(),
             self.cut,
+            self.in_case_2,
         )
 
     def rows(self, scope: Scope, side: int) -> tuple[Row, ...]:
@@ -78,15 +81,12 @@ class Node:
         """The number of dissimilar neighbours, once Case 1.iv has left no two clauses with two common variables."""
         return sum(len(self.scopes_of[x]) - 1 for x in scope)
 
-    def determine(self, x: int, side: int, value: int) -> bool:
-        """Note the value of x in one side's assignment, and say whether that is news."""
-        if x in self.s[side]:
-            if self.s[side][x] != value:
-                raise UnsatisfiableError
-            return False
-        self.s[side][x] = value
-        self.changed.update(dict.fromkeys(self.scopes_of[x]))
-        return True
+    def determine(self, x: int, side: int, value: int) -> None:
+        """Note the value of x in one side's assignment."""
+        if self.s[side].setdefault(x, value) != value:
+            raise UnsatisfiableError
+        for scope in self.scopes_of[x]:
+            self.changed[scope] = None
 
     def child(self, variables: Sequence[int], first: Row, second: Row) -> "Node":
         """The branch in which `variables` take the values `first` in phi1 and `second` in phi2."""
@@ -96,9 +96,31 @@ class Node:
             child.determine(x, 1, j)
         return child
 
+    def branches(self, variables: Sequence[int], choices: Iterable[tuple[Row, Row]]) -> list["Node"]:
+        """A child for each choice of values on the two sides.
+
+        In a symmetric node, the choices must include each one's mirror image. The two are one child of weight 2.
+        """
+        symmetric = self.is_symmetric()
+        children = []
+        for first, second in choices:
+            if not symmetric or first <= second:
+                children.append(self.child(variables, first, second))
+            if symmetric and first < second:
+                children[-1].factors.append((2,))
+        return children
+
     def children(self, x: int) -> list["Node"]:
         """The branches (0, 0), (0, 1), (1, 0) and (1, 1) on x, as far as they agree with s1 and s2."""
-        return [self.child((x,), (i,), (j,)) for i in self.values(x, 0) for j in self.values(x, 1)]
+        return self.branches((x,), product(zip(self.values(x, 0)), zip(self.values(x, 1))))
+
+    def is_symmetric(self) -> bool:
+        """Whether swapping the two sides gives the same node."""
+        return (
+            self.s[0] == self.s[1]
+            and all(weights[0][1] == weights[1][0] for weights in self.p.values())
+            and all(first == second for similar in self.clauses.values() for first, second in similar)
+        )
 
     def add(self, clause: Clause) -> None:
         scope = _scope(clause[0])

@@ -92,10 +92,10 @@ RULES: tuple[tuple[str, Callable[[Node, Scope], bool]], ...] = (
 def simplify(node: Node, counters: Counter[str]) -> None:
     """Apply the first rule that fits at each changed place, until none is left. Case 1.i raises."""
     while node.changed:
-        beat()
         scope, _ = node.changed.popitem()
         for name, rule in RULES:
             if rule(node, scope):
+                beat()
                 counters[name] += 1
                 node.changed[scope] = None
                 break
@@ -108,7 +108,9 @@ def _note_forced_values(node: Node, scope: Scope) -> bool:
         if not rows:
             raise UnsatisfiableError
         for place, value in _constant_columns(rows):
-            news |= node.determine(scope[place], side, value)
+            if scope[place] not in node.s[side]:
+                node.determine(scope[place], side, value)
+                news = True
     return news
 
 

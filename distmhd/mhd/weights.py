@@ -15,6 +15,8 @@ def times(left: Polynomial, right: Polynomial) -> Polynomial:
         return left[:-1] + right
     if left and is_power(right):
         return right[:-1] + left
+    if len(left) * len(right) <= polynomial.SCHOOLBOOK_PRODUCTS:
+        return polynomial.multiply(left, right)
     return polynomial.product((left, right))
 
 
