@@ -67,7 +67,7 @@ def test_case_2_all_the_way_down_is_right(monkeypatch):
 
 def test_a_cut_can_leave_a_crowded_clause_that_case_vi_1_then_relieves():
     """Proposition 5(a) fails here: setting 1 links 2 with 3, then Case 1.iv links 5 with 6, which is in 3 clauses."""
-    triangle = [(1, 2, 3), (2, 4, 5), (3, 4, 6)]
+    triangle = [(1, 2, 3), (2, 4, 5), (-3, 4, 6)]
     rest = [(5, 7, 8), (6, 9, 10), (7, 11, 12), (8, 13, 14)]
     node = simplified(Node.of(plain([*triangle, *rest])))
     assert not branching.is_crowded(node)
