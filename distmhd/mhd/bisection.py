@@ -8,15 +8,18 @@ from itertools import combinations
 
 from distmhd.mhd.brute_force import TooManyError, solutions, sum_over_pairs
 from distmhd.mhd.node import Node, Scope
+from distmhd.mhd.weights import are_powers
 from distmhd.pulse import beat
 
-# What is "small enough for brute force". All three are constants, so a leaf costs a bounded number of products.
-# The halves of a cubic formula of 60 clauses have up to 22, and bisecting these again more than doubled the branchings.
+# What is "small enough for brute force". These are constants, so a leaf costs a bounded number of products.
+# The halves of a cubic formula of 60 clauses can have over 20, and listing them beats bisecting them again.
 SMALL_CLAUSES = 30
 # Thirty clauses in a chain have millions of solutions, so the listing gives up at this many partial ones.
 SMALL_LIST = 2048
-# On a random formula of 68 clauses, 64 and 256 took the same time, and 4,096 over 1.6 times as long.
+# On a random formula of 68 clauses, 64 and 256 took the same time, and 4,096 about a quarter longer.
 SMALL_PAIRS = 256
+# Where all weights are powers of u, a pair costs a sum of degrees and no product of polynomials.
+SMALL_PAIRS_OF_POWERS = 8192
 
 # A bisection costs milliseconds, and each variable that it saves divides the work by up to four.
 BISECTION_STARTS = 32
@@ -56,7 +59,8 @@ def finish_small_group(node: Node) -> list[Node] | None:
         second = solutions(node, 1, node.clauses, variables, SMALL_LIST) if first else []
     except TooManyError:
         return None
-    if len(first) * len(second) > SMALL_PAIRS:
+    pairs = len(first) * len(second)
+    if pairs > SMALL_PAIRS_OF_POWERS or (pairs > SMALL_PAIRS and not all(map(are_powers, node.p.values()))):
         return None
     return [Node({}, ({}, {}), [*node.factors, sum_over_pairs(node, variables, first, second)])]
 

@@ -7,7 +7,7 @@ from operator import getitem
 
 from distmhd import polynomial
 from distmhd.mhd.node import CACHE_ENTRIES, Node, Row, Scope
-from distmhd.mhd.weights import is_power, times
+from distmhd.mhd.weights import are_powers, times
 from distmhd.polynomial import ZERO, Polynomial
 
 
@@ -42,8 +42,8 @@ def sum_over_pairs(node: Node, variables: Sequence[int], first: Sequence[Row], s
     # Powers of u only add their degrees. Pairs that agree on all other weights share one product of those.
     degrees, general = [], []
     for k, x in enumerate(variables):
-        (p00, p01), (p10, p11) = node.p[x]
-        if is_power(p00) and is_power(p01) and is_power(p10) and is_power(p11):
+        if are_powers(node.p[x]):
+            (p00, p01), (p10, p11) = node.p[x]
             degrees.append(((len(p00) - 1, len(p01) - 1), (len(p10) - 1, len(p11) - 1)))
         else:
             degrees.append(((0, 0), (0, 0)))

@@ -10,6 +10,11 @@ def is_power(factor: Polynomial) -> bool:
     return factor.count(0) == len(factor) - 1 and factor[-1] == 1
 
 
+def are_powers(weights: PairWeights) -> bool:
+    (p00, p01), (p10, p11) = weights
+    return is_power(p00) and is_power(p01) and is_power(p10) and is_power(p11)
+
+
 def times(left: Polynomial, right: Polynomial) -> Polynomial:
     if right and is_power(left):
         return left[:-1] + right
