@@ -4,6 +4,10 @@
 Readers never print: what the user should know is in the formula's `origin`.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from distmhd.errors import InputError
 from distmhd.formats import detect
 from distmhd.formats.document import Document
@@ -33,7 +37,8 @@ def read(
     if format is not None and format not in FORMATS:
         raise InputError(f"there is no format {quoted(format)}; choose one of {', '.join(FORMATS)}")
     name, text, warnings = load(source)
-    formula = detect.read(Document(name, text, warnings, clauses, transpose, ignore_projection), format)
+    with _collector_paused():
+        formula = detect.read(Document(name, text, warnings, clauses, transpose, ignore_projection), format)
     assert formula.origin is not None
     found = formula.origin.format
     if transpose and found != "matrix":
@@ -41,3 +46,15 @@ def read(
     if clauses != "exactly-one" and found != "dimacs":
         raise InputError(f"{name}: --clauses is for DIMACS files, and this file's format is {found}; leave it out")
     return formula
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Readers make millions of lists and tuples that stay alive, which the cycle collector would walk in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

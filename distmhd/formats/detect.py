@@ -7,8 +7,9 @@ full: one success settles it, and two that disagree are a question for the user.
 import re
 from collections.abc import Iterator
 from importlib import import_module
-from itertools import islice
+from itertools import islice, product
 
+from distmhd.formats import table
 from distmhd.formats.document import Document, FormatError
 from distmhd.formula import Formula, quoted
 
@@ -41,8 +42,9 @@ def read(document: Document, format: str | None) -> Formula:
     errors: list[FormatError] = []
     for version, allowed in _versions(document):
         head = _head(version)
-        format = format or _by_signature(version, head)  # once seen, a signature holds for the repairs too
-        formats = [name for name in ([format] if format else _candidates(version, head)) if name in allowed]
+        signed = _by_signature(version, head)
+        known = format or signed
+        formats = [name for name in ([known] if known else _candidates(version, head)) if name in allowed]
         readings: dict[str, Formula] = {}
         failures: list[FormatError] = []
         for name in formats:
@@ -54,7 +56,7 @@ def read(document: Document, format: str | None) -> Formula:
         if readings:
             return _only(document, readings)
         errors += failures
-        if any(error.final for error in failures):
+        if signed or any(error.final for error in failures):
             break
     if errors:
         raise max(errors, key=lambda error: (error.final, error.line))
@@ -82,13 +84,11 @@ def _head(document: Document) -> list[str]:
 
 def _candidates(document: Document, head: list[str]) -> list[str]:
     """The formats that a file with no signature could have, the likeliest first."""
-    from distmhd.formats import table
-
     found = []
     if any(re.search(r"[\w\s][<>=]?=\s*[-+]?\s*\d+\s*(;|$)", line) for line in head) or _is_long_sum(head):
         found.append("opb")
     numbers = [line.split() for line in head[:2] if re.fullmatch(r"[\d\s]+", line)]
-    if numbers and numbers[0] == head[0].split():
+    if numbers and numbers[0] == head[0].split() and numbers[0] not in map(list, product("01", repeat=3)):
         sized = ["orlib", "orlib2", "ec"] if len(numbers) == 2 else ["ec", "orlib", "orlib2"]
         found += {2: sized, 3: ["qibo"]}.get(len(numbers[0]), [])
     if table.separator(document) is not None:
@@ -96,7 +96,7 @@ def _candidates(document: Document, head: list[str]) -> list[str]:
     clauses = [line for line in head if not re.match(r"[cC]\b", line)]
     if all(re.fullmatch(r"[-\d\s]*\s0", line) for line in clauses) and re.search(r"[-2-9]", "".join(clauses)):
         found.append("dimacs")
-    if _could_be_dlx(document):
+    if not any(re.search(r"=\s*\d+\s*;$", line) for line in head) and _could_be_dlx(document):
         found.append("dlx")
     return found
 
@@ -140,7 +140,7 @@ def _could_be_dlx(document: Document) -> bool:
     if not plain or all(re.fullmatch(r"[01\s]*+[,;][01,;\s]*+|[01]{2,}", line) for line in plain):
         return False
     return any(
-        not set(re.split(r"[\s|\[]+", items)).isdisjoint(re.split(r"[\s:]+", " ".join(options[:5])))
+        not set(re.findall(r"[^\s|\[]+", items)).isdisjoint(re.split(r"[\s:]+", " ".join(options[:5])))
         for items, *options in ([lines] if plain == lines else [lines, plain])
     )
 
@@ -163,11 +163,13 @@ def _versions(document: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
         *before, _, rest = [*version.text.split("\n", number), ""][: number + 1]
         note = f"line {number} was skipped as a title: {quoted(line)}"
         version = version._replace(text="\n".join([*before, "", rest]), warnings=(*version.warnings, note))
-        # Neither a line of items with one misspelt nor a faulty constraint may pass for a title.
+        # A line of items with one misspelt, a faulty constraint or the names above a faulty row are no title.
         if not set(line.split()).isdisjoint(" ".join(head[place:]).split()):
             barred.add("dlx")
         if re.search("[<>=+]", line):
             barred.add("opb")
+        if table.could_be_header(version, line, head[-1]):
+            barred.add("matrix")
         yield version, tuple(name for name in READERS if name not in barred)
 
 
@@ -179,5 +181,5 @@ def _could_be_title(line: str) -> bool:
     """Whether a line is prose: not a header, a constraint or a row of a matrix."""
     if len(line) > 300 or not line.lstrip("\"'")[:1].isalpha():
         return False
-    is_statement = re.search(r"[<>=]\s*[-+]?\d+\s*;$|^p\s+\w+\s+\d|^x\d", line, re.IGNORECASE)
+    is_statement = re.search(r"[<>=]\s*[-+]?\d+\s*;$|^p[\W_]|^x\d", line, re.IGNORECASE)
     return not is_statement and not re.search(r"[,;\t|][01]([,;\t|]|$)|\s[01]\s+[01](\s|$)", line)

@@ -2,7 +2,7 @@
 
 import re
 
-from distmhd.formats.document import Document
+from distmhd.formats.document import Document, count_words
 from distmhd.formula import Constraint, Formula, clause, counted, quoted
 
 _HINT = "each clause was read as exactly-one; if the file is ordinary CNF, add --clauses at-least-one"
@@ -13,7 +13,7 @@ _EXTENSIONS = {"x": "an XOR clause", "a": "a quantifier", "e": "a quantifier", "
 
 
 def read(document: Document) -> Formula:
-    document.count_ahead(r"[1-9]\d*", r"^[^\S\n]*[cCpP#%/].*")
+    document.count_ahead(lambda text: count_words(text, ("0",)), r"[cCpP#%/].*")
     header: tuple[int, int] | None = None
     constraints: list[Constraint] = []
     warnings: list[str] = []

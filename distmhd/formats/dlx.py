@@ -8,7 +8,7 @@ import re
 from collections.abc import Hashable, Iterator
 
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document
+from distmhd.formats.document import Document, count_words
 from distmhd.formula import Formula, counted, quoted
 
 _COMMENT = re.compile(r"(?<!\S)//")
@@ -69,7 +69,7 @@ def _cover(document: Document, remaining: Iterator[Record], items: int | None = 
     if items is not None and items != len(cover.users):
         cause = f"the header declares {counted(items, 'item')}, and this line has {len(cover.users):,}; correct one"
         raise document.error(first[0], cause)
-    document.count_ahead(r"[^\s|\\]+", r"^[^\S\n]*[|#].*|//.*", spare=len(cover.users) + 2)
+    document.count_ahead(lambda text: count_words(text, ("|", "\\")), r"\n *[|/].*| //.*|# .*", len(cover.users) + 2)
     hash_is_comment = not any(str(item)[0] == "#" for item in cover.users)
     for number, line in remaining:
         if hash_is_comment and "#" in line:

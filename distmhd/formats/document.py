@@ -1,7 +1,7 @@
 """The text of a file as readers see it: numbered lines, and errors that name one."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from distmhd import limits, pulse
@@ -98,21 +98,23 @@ class Document(NamedTuple):
         if literals > limits.MAX_LITERALS:
             raise self.error(line, limits.past_limit("literals", limits.MAX_LITERALS), final=True)
 
-    def count_ahead(self, literal: str, skipped: str, spare: int = 0) -> None:
+    def count_ahead(self, count: Callable[[str], int], comment: str, spare: int = 0) -> None:
         """Refuse a file with too many literals before any is stored.
 
-        The pattern `literal` finds each, and up to `spare` other things, outside of the pattern `skipped`.
+        `count` gives the literals in a piece of text without matches of `comment`. It may miss some, which the reader
+        then counts itself, and in all it may count up to `spare` other things.
         """
         if len(self.text) <= 2 * limits.MAX_LITERALS:
             return
-        count = -spare
-        for match in re.finditer(f"(?m){skipped}|({literal})", self.text):
-            if match.lastindex:
-                count += 1
-                if count > limits.MAX_LITERALS:
-                    self.check_size(self.text.count("\n", 0, match.start()) + 1, literals=count)
-                if not count % _BLOCK:
-                    pulse.beat()
+        total, start = -spare, 0
+        while start < len(self.text):
+            pulse.beat()
+            end = start + _BLOCK
+            if end < len(self.text):
+                end = self.text.rfind("\n", start, end) + 1 or self.text.rfind(" ", start, end) + 1 or end
+            total += count(re.sub(comment, "", "\n" + self.text[start:end]))
+            self.check_size(None, literals=total)
+            start = end
 
     def projection(self, line: int) -> str:
         """Refuse a projection line or, where the user has said to go on, return a warning."""
@@ -127,3 +129,8 @@ class Document(NamedTuple):
 
     def origin(self, format: str, reading: str, warnings: list[str], hint: str | None = None) -> Origin:
         return Origin(self.name, format, reading, tuple(dict.fromkeys([*self.warnings, *warnings])), hint)
+
+
+def count_words(text: str, leave_out: tuple[str, ...] = ()) -> int:
+    words = text.split()
+    return len(words) - sum(map(words.count, leave_out))

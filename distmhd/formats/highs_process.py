@@ -6,13 +6,13 @@ process. That also keeps its output and any crash on a damaged file away from th
 
 import json
 import sys
+from importlib import import_module
 from typing import Any
 
 
 def main(model: str, log: str, result: str, most_entries: str) -> None:
-    import highspy
-
-    highs: Any = highspy.Highs()  # its type stubs are incomplete
+    highspy: Any = import_module("highspy")  # its type stubs are incomplete
+    highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("log_file", log)
     if highs.readModel(model) == highspy.HighsStatus.kError:

@@ -16,8 +16,8 @@ _WORD = re.compile(f"{_NUMBER}|({_NAME})")
 
 
 def read(document: Document) -> Formula:
-    # A variable may also be named in the objective, the bounds and the declarations.
-    document.count_ahead(rf"(?<![\w.]){_NAME}(?!\s*:)", r"\\.*", spare=3 * limits.MAX_VARIABLES)
+    # The objective is no constraint, and may name every variable.
+    document.count_ahead(lambda text: text.count("+ ") + text.count("- "), r"\\.*", spare=limits.MAX_VARIABLES)
     lines: dict[int, str] = {}
     aliases: dict[str, str] = {}
     stem = _unused_stem(document.text)

@@ -23,7 +23,7 @@ class _Row(NamedTuple):
 def read(document: Document) -> Formula:
     choice = table.separator(document)
     remaining = table.rows(document, "," if choice is None else choice)
-    top = next(remaining, None)
+    top = next((row for row in remaining if any(row[1])), None)
     if top is None:
         raise document.error(1, "there is no matrix here; write one option to a row, as cells of 0 and 1")
     header = top[1] if _is_header(document, *top) else None
@@ -50,8 +50,12 @@ class _Body:
         self.rows: list[_Row] = []
         self.values: dict[str, int] = {}  # each spelling seen
         self.used: set[int] = set()  # the columns in which something is written
+        self.first_blank: int | None = None  # the first line that has separators and nothing else
         literals = 0
         for number, cells in rows:
+            if not any(cells):
+                self.first_blank = self.first_blank or number
+                continue
             first, rest = cells[0], cells[1:]
             for cell in set(rest) - self.values.keys():
                 self._learn(number, rest, cell)
@@ -139,7 +143,9 @@ def _check_shape(document: Document, number: int, sizes: list[str], body: _Body)
 
 def _has_row_names(document: Document, header: list[str] | None, body: _Body) -> bool:
     firsts = body.firsts()
-    if _are_names(firsts) or (header and not header[0] and len(set(firsts)) == len(firsts) and all(firsts)):
+    if header and not header[0] and len(set(firsts)) == len(firsts) and all(firsts):
+        return True
+    if _are_names(firsts) and (header or len(firsts) > 1 or not firsts[0].isdecimal()):  # `4 0 1` alone is no matrix
         return True
     for row in body.rows:
         if table.value(row.first) is None:
@@ -156,8 +162,10 @@ def _formula(document: Document, header_line: int, header: list[str] | None, bod
     used = used - {0} if named_rows else used | ({0} if any(body.firsts()) else set())
     columns = sorted(used)
     warnings = []
-    if len(columns) < max(row.width for row in rows) - named_rows and "0" not in body.values:
+    if len(columns) < max(row.width for row in rows) - named_rows:
         warnings.append("a column with nothing in it is left out; to keep it, write 0 in it")
+    if body.first_blank and body.first_blank < rows[-1].line:
+        warnings.append(f"a row with nothing in it is left out (line {body.first_blank}); to keep it, write 0 in it")
     place = {column: index for index, column in enumerate(columns)}
     ones = [[place[c] for c in ([0] if not named_rows and table.value(row.first) else []) + row.ones] for row in rows]
     row_names = body.firsts() if named_rows else None

@@ -4,7 +4,7 @@ import re
 
 from distmhd import limits
 from distmhd.formats import highs, linear
-from distmhd.formats.document import Document
+from distmhd.formats.document import Document, count_words
 from distmhd.formula import Formula, quoted
 
 _SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
@@ -14,10 +14,8 @@ _MARKER = re.compile(r"'(marker|intorg|intend)'", re.IGNORECASE)
 
 
 def read(document: Document) -> Formula:
-    # Besides the matrix, a number may be a cost, a bound or a right-hand side.
-    document.count_ahead(
-        r"(?<!\S)[-+.\d]\S*[^\S\n]*$", r"^\*.*", spare=3 * limits.MAX_VARIABLES + limits.MAX_CONSTRAINTS
-    )
+    # Besides the matrix, an entry may be a cost, a bound or a right-hand side.
+    document.count_ahead(_count_entries, r"\n\*.*", spare=3 * limits.MAX_VARIABLES + 2 * limits.MAX_CONSTRAINTS)
     lines: dict[int, str] = {}
     rows: set[str] = set()
     columns: set[str] = set()
@@ -44,12 +42,17 @@ def read(document: Document) -> Formula:
             cause = "the file is cut short" if cut else "correct it, or start a comment with `*`"
             raise document.error(number, f"{quoted(line.strip())} is not a section of MPS or a line of one: {cause}")
         else:
-            if cause := _fault(section, words, rows, columns):
-                raise document.error(number, cause)
+            if fault := _fault(section, words, rows, columns):
+                raise document.error(number, fault)
             lines[number] = _data_line(section, line, words[0])
     if section != "ENDATA":
         raise document.error(document.last_line(), "there is no ENDATA: the file is cut short, or that line is missing")
     return highs.read(document, "mps", lines, {})
+
+
+def _count_entries(text: str) -> int:
+    """A line has a name and then one or two entries of two words each."""
+    return (count_words(text) - text.count("\n")) // 2
 
 
 def _fault(section: str, words: list[str], rows: set[str], columns: set[str]) -> str | None:

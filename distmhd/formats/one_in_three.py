@@ -37,7 +37,7 @@ def read_vqcount(document: Document) -> Formula:
     """An object whose `cnf_ini` lists the clauses over `num_nodes` variables."""
     import json
 
-    document.count_ahead(r"[,\[{]", r'"[^"]*"')  # json would hold every value in memory at once
+    document.count_ahead(lambda text: sum(map(text.count, ",[{")), r'"[^"]*"')  # json holds every value at once
     try:
         content = json.loads(document.text, parse_int=lambda word: document.integer(1, word))
     except json.JSONDecodeError as error:

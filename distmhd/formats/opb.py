@@ -20,7 +20,8 @@ _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 
 
 def read(document: Document) -> Formula:
-    document.count_ahead(_NAME, r"^[^\S\n]*[*#].*", spare=limits.MAX_VARIABLES)  # the objective is no constraint
+    # The objective is no constraint, and may name every variable.
+    document.count_ahead(lambda text: text.count(" x") + text.count("~x"), r"\n *[*#].*", spare=limits.MAX_VARIABLES)
     return _Reader(document).read()
 
 
@@ -44,7 +45,9 @@ class _Reader:
             elif keyword == "preserved":
                 self.warnings.append(self.document.projection(number))
             elif keyword == "soft" or statement[0] == "[":
-                raise self.document.error(number, "soft constraints are not read; keep only those that must hold")
+                raise self.document.error(
+                    number, "soft constraints are not read; keep only those that must hold", final=True
+                )
             else:
                 constraints.append(self.constraint(number, body))
                 literals += len(constraints[-1].literals)

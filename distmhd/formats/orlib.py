@@ -5,7 +5,7 @@ from itertools import islice
 
 from distmhd import limits
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document
+from distmhd.formats.document import Document, count_words
 from distmhd.formula import Formula, counted, quoted
 
 
@@ -33,7 +33,7 @@ def _read(document: Document, format: str, costs: int) -> Formula:
         raise document.error(number, "expected the numbers of rows and of columns; begin the file with them")
     rows, columns = header
     document.check_size(number, columns, rows)
-    document.count_ahead(r"\d+", r"#.*", spare=2 + (costs + 1) * columns)
+    document.count_ahead(count_words, r"#.*", spare=2 + (costs + 1) * columns)
     # The columns are checked before the rows are made, so that a wrong guess at the format costs no memory.
     records = []
     literals = 0

@@ -48,7 +48,7 @@ _TYPOGRAPHY = {
     "\N{MINUS SIGN}": "-",
     "\N{LESS-THAN OR EQUAL TO}": "<=",
     "\N{GREATER-THAN OR EQUAL TO}": ">=",
-}
+} | {chr(ord("\N{FULLWIDTH DIGIT ZERO}") + digit): str(digit) for digit in range(10)}
 _LEGACY = "the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
 
 
@@ -171,7 +171,12 @@ def _unmarked(data: bytes) -> str:
 def _cleaned(text: str, name: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text:  # the fence around a block copied from Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.isascii():
+        import unicodedata
+
+        text = unicodedata.normalize("NFC", text)  # an accented name is one name, however its accent is stored
         for fancy, plain in _TYPOGRAPHY.items():
             text = text.replace(fancy, plain)
         text = re.sub(r"(?<!\S)\N{EN DASH}(?=\d)", "-", text)  # what a word processor makes of a minus sign

@@ -55,8 +55,17 @@ def _score(line: str, choice: str) -> int:
     return score if 2 * score >= len(written) else 0
 
 
+def could_be_header(document: Document, line: str, row: str) -> bool:
+    """Whether `line` has a name for each cell of `row`, or for each but the first."""
+    choice = separator(document)
+    if not choice:
+        return False
+    names, cells = (text.split(None if choice == _SPACES else choice) for text in (line, row))
+    return len(names) == len(cells) > 1 and all(names[1:])
+
+
 def rows(document: Document, choice: str) -> Iterator[Row]:
-    """The rows that hold something, with their lines. A quoted cell may run over several."""
+    """The rows with their lines. A quoted cell may run over several."""
     lines = _lines(document)
     for number, line in lines:
         if line.startswith(("sep=", "SEP=", '"sep=')):
@@ -67,8 +76,7 @@ def rows(document: Document, choice: str) -> Iterator[Row]:
             cells = _cells(line, choice)
         except csv.Error as error:
             raise document.error(number, f"this is not a row of a table ({error}); correct it") from None
-        if any(cells):
-            yield number, cells
+        yield number, cells
 
 
 def _with_rest_of_cell(document: Document, number: int, line: str, lines: Iterator[tuple[int, str]]) -> str:

@@ -59,6 +59,7 @@ def test_colours_take_linear_space():
         "# b\n#\nb\n# b\n",
         "#1 #2\n#1\n#2\n#1 #2\n",
         "x=1 y=2\nx=1\ny=2\nx=1 y=2\n",
+        "\xe9 b\ne\N{COMBINING ACUTE ACCENT}\nb\n\xe9 b\n",
         "min max\nmin\nmax\nmin max\n",
         "Two small covers\na b\na\nb\na b\n",
         "a,b\na,\nb,\na,b\n",

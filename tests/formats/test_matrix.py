@@ -85,6 +85,12 @@ def test_a_row_of_zeros_is_dropped_and_a_column_of_zeros_cannot_be_covered():
     assert solved("1,0\n1,0\n") == solved("a,b\n1,\n1,\n") == solved("a,b\n,1\n,1\n") == []
 
 
+def test_rows_and_columns_with_nothing_in_them_are_left_out_with_a_warning():
+    formula = parse("1,,\n,,\n,,1\n")
+    assert labelled(formula) == [[1, 2]]
+    assert [warning.split()[1] for warning in formula.origin.warnings] == ["column", "row"]
+
+
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
@@ -93,6 +99,7 @@ def test_a_row_of_zeros_is_dropped_and_a_column_of_zeros_cannot_be_covered():
         ("1,0,2\n0,1,0\n", 1, "'2'"),
         ("1,0\n2,1\n0,1\n", 2, "'2'"),
         ("1,0\n0,1\nl,1\n", 3, "'l'"),
+        ("Mon,Tue\nNaN,\n,1\n1,1\n1,\n", 2, "'NaN'"),
         ("1,0,1\n0,1\n0,1,0\n", 2, "2 cells"),
         ("1,,1\n,1,\n1,", 3, "cut short"),
         ("1 0 1\n0 1\n", 2, "2 cells"),

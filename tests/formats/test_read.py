@@ -31,6 +31,8 @@ FORMS = {
     "tabs": lambda text: text.replace(" ", "\t"),
     "no-break spaces": lambda text: text.replace(" ", "\N{NO-BREAK SPACE}").encode("cp1252"),
     "title": lambda text: "Example of 3 March\n\n" + text,
+    "markdown": lambda text: f"```text\n{text}```\n",
+    "wide digits": lambda text: text.replace("1", "\N{FULLWIDTH DIGIT ONE}"),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
     "bzip2": lambda text: bz2.compress(text.encode()),
     "xz": lambda text: lzma.compress(text.encode()),
@@ -132,6 +134,9 @@ def test_sources_that_cannot_be_read(tmp_path):
     [
         (b" \n", {}, "empty"),
         (b"hello\nworld\n", {}, "line 1: 'hello'"),
+        (b"a b |\n", {}, "any known format"),
+        (b"4 0 1\n", {}, "line 1"),
+        (b"p_cnf 3 1\n1 2 0\n", {}, "line 2"),
         (b"PK\x03\x04...", {}, "save the sheet as CSV"),
         (b"a b\na\n\0\0\0", {}, "line 3: a zero byte"),
         ("a b\na b\n".encode("utf-16")[:-1], {}, "cut short"),
