@@ -12,6 +12,8 @@ SHORTEST_SECONDS = 0.1
 """No task is cut below this for balance. One costs about 0.1 ms to send locally, and some milliseconds on Ray."""
 CHECKPOINT_SECONDS = 20.0
 """With a checkpoint, tasks are cut to about this, and so stay below twice this. A kill loses only the running ones."""
+CLUSTER_SECONDS = 60.0
+"""On a cluster, tasks are cut to about this, so that a lost node costs little and a new one finds work."""
 DISPLAY_SECONDS = 30.0
 DISPLAY_STEPS = 16
 """A lone worker's long run is cut into a few steps for the display, whose estimate of the time left they correct."""
@@ -29,7 +31,11 @@ def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) 
     if settings.tasks:
         pieces = share * settings.tasks
     else:
-        pieces = min(share * tasks_for_balance(cores), seconds / SHORTEST_SECONDS)
+        # A cluster of one core may have two in a moment.
+        growing = settings.on_cluster and settings.workers != 1
+        pieces = min(share * tasks_for_balance(max(cores, 1 + growing)), seconds / SHORTEST_SECONDS)
+        if settings.on_cluster:
+            pieces = max(pieces, seconds / CLUSTER_SECONDS)
         if settings.checkpoint is not None:
             pieces = max(pieces, seconds / CHECKPOINT_SECONDS)
         if settings.progress:
