@@ -1,0 +1,1 @@
+"""The inner loops, in C++, behind the private extension `_native`."""

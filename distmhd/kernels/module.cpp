@@ -1,0 +1,246 @@
+// The Python face of the kernels; _native.pyi documents it. Every call that can take long releases the GIL.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <bit>
+#include <cstring>
+
+#include "cover.hpp"
+#include "hypergraph.hpp"
+#include "orbits.hpp"
+#include "pair_pass.hpp"
+#include "pairs.hpp"
+#include "search.hpp"
+
+namespace nb = nanobind;
+
+static_assert(std::endian::native == std::endian::little, "Bit sets cross to Python as little-endian bytes.");
+
+namespace distmhd {
+
+void beat() {
+    nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals()) throw nb::python_error();
+    nb::module_::import_("distmhd.pulse").attr("beat")();
+}
+
+namespace {
+
+using Integers = std::vector<int64_t>;
+using Released = nb::call_guard<nb::gil_scoped_release>;
+
+template <class T>
+using Array = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+std::span<const T> span_of(const Array<T>& array) {
+    return {array.data(), array.size()};
+}
+
+template <class Function>
+auto released(Function function) {
+    nb::gil_scoped_release release;
+    return function();
+}
+
+nb::bytes to_bytes(const std::vector<uint64_t>& words) { return nb::bytes(words.data(), 8 * words.size()); }
+
+nb::object to_int(const std::vector<uint64_t>& words) {
+    return nb::handle(reinterpret_cast<PyObject*>(&PyLong_Type)).attr("from_bytes")(to_bytes(words), "little");
+}
+
+nb::object to_int(__uint128_t count) { return to_int(Bits{uint64_t(count), uint64_t(count >> 64)}); }
+
+Listed listed(const nb::bytes& solutions) {
+    if (solutions.size() % 8) throw std::invalid_argument("the solutions do not fit the variables");
+    return {static_cast<const uint64_t*>(solutions.data()), solutions.size() / 8};
+}
+
+void bind_system(nb::module_& m) {
+    using Column = Array<int64_t>;
+    nb::class_<System>(m, "System")
+        .def("__init__",
+             [](System* self, size_t variables, Column starts, Column literals, Column weights, Column lows,
+                Column highs) {
+                 new (self) System(variables, span_of(starts), span_of(literals), span_of(weights), span_of(lows),
+                                   span_of(highs));
+             })
+        .def_prop_ro("variables", &System::variables)
+        .def("assuming", &System::assuming, Released());
+}
+
+void bind_search(nb::module_& m) {
+    nb::class_<Search>(m, "Search")
+        .def(nb::init<const System&>(), nb::keep_alive<1, 2>(), Released())
+        .def("list",
+             [](Search& self, uint64_t max_steps, uint64_t max_solutions) -> nb::object {
+                 auto solutions = released([&] { return self.list(max_steps, max_solutions); });
+                 return solutions ? nb::object(to_bytes(*solutions)) : nb::none();
+             })
+        .def(
+            "estimate",
+            [](Search& self, uint64_t steps, uint64_t seed) {
+                SearchSize size = self.estimate(steps, seed);
+                return std::pair(size.steps, size.solutions);
+            },
+            Released())
+        .def("first_choice", &Search::first_choice, Released())
+        .def("find", [](Search& self, const Integers& gains, uint64_t max_steps, uint64_t seed) {
+            auto found = released([&] { return self.find(gains, max_steps, seed); });
+            return std::pair(found.solution ? to_int(*found.solution) : nb::none(), found.exhausted);
+        });
+    m.def("solution_orbits",
+          [](const System& system, const Integers& distances, double solutions, uint64_t max_steps) -> nb::object {
+              auto orbits = released([&] { return solution_orbits(system, distances, solutions, max_steps); });
+              if (!orbits) return nb::none();
+              nb::list pairs;
+              for (const Orbit& orbit : *orbits)
+                  pairs.append(nb::make_tuple(to_int(orbit.solution), to_int(orbit.size)));
+              return pairs;
+          });
+    m.def("distance_histogram", [](nb::bytes first, nb::bytes second, const Integers& distances) {
+        Listed a = listed(first), b = listed(second);
+        return released([&] { return distance_histogram(a, b, distances); });
+    });
+    m.def("farthest_listed", [](nb::bytes first, nb::bytes second, const Integers& distances, uint64_t enough) {
+        Listed a = listed(first), b = listed(second);
+        return released([&] { return farthest_listed(a, b, distances, enough); });
+    });
+}
+
+void bind_circuit(nb::module_& m) {
+    nb::class_<Circuit>(m, "Circuit")
+        .def_prop_ro("satisfiable", &Circuit::satisfiable)
+        .def_prop_ro("bytes", &Circuit::bytes)
+        .def_ro("build_steps", &Circuit::build_steps)
+        .def("assuming", &Circuit::assuming, Released())
+        .def("count", [](const Circuit& self) { return to_int(released([&] { return self.count(); })); })
+        .def("marginals", &Circuit::marginals, Released())
+        .def("parities", &Circuit::parities, Released())
+        .def("best",
+             [](const Circuit& self, const Integers& gains) {
+                 auto [gain, solution] = released([&] { return best_solution(self, gains); });
+                 return std::pair(gain, to_int(solution));
+             })
+        .def("gaining_at_least", &gaining_at_least, Released())
+        .def("sizes",
+             [](const Circuit& self) {
+                 std::vector<std::pair<size_t, size_t>> sizes;
+                 for (const Node& node : self.nodes) sizes.emplace_back(node.width, node.ways.size());
+                 return sizes;
+             })
+        .def("values",
+             [](const Circuit& self, size_t variable) {
+                 const Node& node = self.nodes.at(variable);
+                 return std::vector<int>(node.values, node.values + std::min(node.width, 2u));
+             })
+        .def("ways", [](const Circuit& self, size_t join) {
+            const Node& node = self.nodes.at(self.variables + join);
+            std::vector<std::vector<std::pair<uint32_t, uint32_t>>> ways(node.width);
+            for (uint32_t s = 0; s < node.width; s++)
+                for (Way way : node.ways_of(s)) ways[s].emplace_back(way.left, way.right);
+            return ways;
+        });
+    m.def("build_circuit", &build_circuit, Released());
+}
+
+void bind_pair_passes(nb::module_& m) {
+    nb::class_<PairCost>(m, "PairCost")
+        .def_ro("block_seconds", &PairCost::block_seconds)
+        .def_ro("cached_seconds", &PairCost::cached_seconds)
+        .def_ro("cells", &PairCost::cells)
+        .def_ro("setup_seconds", &PairCost::setup_seconds)
+        .def_ro("bytes", &PairCost::bytes)
+        .def_ro("products", &PairCost::products)
+        .def_ro("all_cells", &PairCost::all_cells)
+        .def_ro("widest", &PairCost::widest);
+    m.def("pair_cost", &pair_cost, Released());
+    m.def("best_split", &best_split, Released());
+    m.def(
+        "evaluate_pairs",
+        [](const Slices& firsts, const Slices& seconds, const Integers& distances, uint64_t half_bits,
+           size_t first_block,
+           size_t blocks) { return evaluate_pairs(firsts, seconds, distances, {half_bits, first_block, blocks}); },
+        Released());
+    m.def("farthest_pair", [](const Circuit& first, const Circuit& second, const Integers& distances) {
+        FarPair pair = released([&] { return farthest_pair(first, second, distances); });
+        return std::tuple(pair.distance, to_int(pair.first), to_int(pair.second));
+    });
+}
+
+void bind_cover(nb::module_& m) {
+    nb::class_<Cover>(m, "Cover")
+        .def_static("of", &Cover::of, Released())
+        .def_prop_ro("live_sets", &Cover::live_sets)
+        .def_prop_ro("steps", &Cover::steps)
+        .def_prop_ro("bytes", &Cover::bytes)
+        .def("summarise",
+             [](const Cover& self) -> nb::object {
+                 auto summary = released([&] { return self.summarise(); });
+                 if (!summary) return nb::none();
+                 return nb::make_tuple(to_int(summary->count), summary->heaviest, summary->parities);
+             })
+        .def(
+            "evaluate",
+            [](const Cover& self, uint64_t half_bits, size_t first_block, size_t blocks) {
+                return self.evaluate({half_bits, first_block, blocks});
+            },
+            Released());
+    m.attr("MOST_COVER_ITEMS") = Cover::kMostItems;
+}
+
+void bind_planner(nb::module_& m) {
+    nb::class_<Hypergraph>(m, "Hypergraph")
+        .def(
+            "__init__",
+            [](Hypergraph* self, const System& system, bool rows_as_vertices, const std::vector<double>& marginals,
+               bool contract, uint64_t seed) {
+                Random random(seed);
+                new (self) Hypergraph(model_of(system, rows_as_vertices, marginals, contract, random));
+            },
+            Released())
+        .def_prop_ro("size", &Hypergraph::size)
+        .def(
+            "find_tree",
+            [](const Hypergraph& self, const std::string& start, uint64_t moves, double heat, uint64_t seed) {
+                Random random(seed);
+                Joins tree = (start == "line"     ? line_tree
+                              : start == "greedy" ? greedy_tree
+                                                  : bisection_tree)(self, random);
+                double cost = anneal(self, tree, moves, heat, random);
+                return std::pair(cost, variable_tree(self, tree));
+            },
+            Released());
+}
+
+void bind_vector_paths(nb::module_& m) {
+    m.def("vector_path", [] { return vector_path->name; });
+    m.def("vector_paths", [] {
+        std::vector<std::string> names;
+        for (auto path = available_paths(); *path; path++) names.push_back((*path)->name);
+        return names;
+    });
+    m.def("use_vector_path", [](const std::string& name) {
+        for (auto path = available_paths(); *path; path++)
+            if (name == (*path)->name) return void(vector_path = *path);
+        throw std::invalid_argument("this processor has no vector path " + name);
+    });
+    m.def("lane_primes", &lane_primes, Released());
+    m.attr("LANES") = kLanes;
+    m.attr("MOST_LANES") = kMostLanes;
+}
+
+}  // namespace
+
+}  // namespace distmhd
+
+NB_MODULE(_native, m) {
+    using namespace distmhd;
+    bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_cover(m), bind_planner(m);
+    bind_vector_paths(m);
+}

@@ -1,0 +1,36 @@
+// How a native loop lets go: it reports its work, and about twenty times a second that reaches `distmhd.pulse.beat`
+// and Python's signal handlers. Either stops the loop by throwing, so kernels keep their memory in containers.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+
+namespace distmhd {
+
+void beat();  // In module.cpp, the only file that knows Python.
+
+class Pulse {
+  public:
+    // `steps` is in units of a few nanoseconds.
+    void spend(uint64_t steps) {
+        spent_ += steps;
+        if (spent_ >= next_look_) look_at_clock();
+    }
+    uint64_t spent() const { return spent_; }
+
+  private:
+    static constexpr uint64_t kStepsBetweenLooks = 1 << 17;
+
+    void look_at_clock() {
+        using Clock = std::chrono::steady_clock;
+        static thread_local Clock::time_point last_beat;
+        next_look_ = spent_ + kStepsBetweenLooks;
+        if (Clock::now() - last_beat < std::chrono::milliseconds(50)) return;
+        last_beat = Clock::now();
+        beat();
+    }
+
+    uint64_t spent_ = 0, next_look_ = 0;
+};
+
+}  // namespace distmhd

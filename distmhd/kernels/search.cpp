@@ -1,0 +1,260 @@
+#include "search.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <stdexcept>
+#include <tuple>
+
+namespace distmhd {
+
+Search::Search(const System& system)
+    : system_(system), starts_{0}, open_(words_for(system.variables())), values_(open_), sums_(system.rows.size()) {
+    counts_as_[0] = counts_as_[1] = open_;
+    for (size_t x = 0; x < system.variables(); x++) {
+        open_[x / 64] |= uint64_t{system.fixed[x] == System::kFree} << x % 64;
+        values_[x / 64] |= uint64_t{system.fixed[x] == 1} << x % 64;
+    }
+    auto group = [](const Term& term) { return std::tuple(term.variable / 64, term.value, term.weight); };
+    for (uint32_t r = 0; r < system.rows.size(); r++) {
+        std::vector<Term> terms = system.rows[r].terms;
+        std::sort(terms.begin(), terms.end(), [&](const Term& a, const Term& b) { return group(a) < group(b); });
+        heaviest_.push_back(0);
+        for (size_t k = 0; k < terms.size(); k++) {
+            const Term& term = terms[k];
+            if (!k || group(term) != group(terms[k - 1]))
+                chunks_.push_back({0, term.weight, term.variable / 64, term.value});
+            chunks_.back().mask |= uint64_t{1} << term.variable % 64;
+            counts_as_[term.value][term.variable / 64] |= uint64_t{1} << term.variable % 64;
+            heaviest_[r] = std::max(heaviest_[r], term.weight);
+        }
+        starts_.push_back(chunks_.size());
+        unsatisfied_.push_back(r), raised_.push_back(r);
+    }
+    unsatisfied_count_ = unsatisfied_.size();
+    root_status_ = system.contradictory ? Status::kConflict : propagate();
+    trail_.clear();
+}
+
+void Search::undo(Mark to) {
+    for (; trail_.size() > to.trail; trail_.pop_back()) *trail_.back().first = trail_.back().second;
+    unsatisfied_count_ = to.unsatisfied;
+    raised_.clear();
+}
+
+void Search::assign(uint32_t word, uint64_t mask, bool value) {
+    mask &= open_[word];
+    if (!mask) return;
+    write(open_[word], open_[word] & ~mask);
+    if (value) write(values_[word], values_[word] | mask);
+    for (mask &= counts_as_[value][word]; mask; mask &= mask - 1)
+        for (const Occurrence& at : system_.occurrences[64 * word + std::countr_zero(mask)]) {
+            if (at.value != value) continue;
+            write(sums_[at.row], sums_[at.row] + at.weight);
+            raised_.push_back(at.row);
+        }
+}
+
+// Literals too heavy for what a row has left become false.
+bool Search::respect_highs() {
+    while (!raised_.empty()) {
+        uint32_t r = raised_.back();
+        raised_.pop_back();
+        int64_t room = system_.rows[r].high - int64_t(sums_[r]);
+        if (room < 0) return false;
+        if (room >= heaviest_[r]) continue;
+        for (const Chunk& chunk : chunks_of(r))
+            if (chunk.weight > room) assign(chunk.word, chunk.mask, !chunk.value);
+        pulse_.spend(4 + chunks_of(r).size());
+    }
+    return true;
+}
+
+// Literals that a row cannot do without become true. It also finds the row with the least weight to spare.
+bool Search::respect_lows(bool& forced) {
+    int64_t least_spare = INT64_MAX / 2;
+    size_t steps = 10;
+    bool possible = true;
+    for (size_t k = unsatisfied_count_; possible && k-- > 0;) {
+        uint32_t r = unsatisfied_[k];
+        int64_t need = system_.rows[r].low - int64_t(sums_[r]), spare = -need;
+        if (need <= 0) {
+            std::swap(unsatisfied_[k], unsatisfied_[--unsatisfied_count_]);
+            continue;
+        }
+        int64_t enough = std::max(least_spare, heaviest_[r]);
+        for (const Chunk& chunk : chunks_of(r)) {
+            spare += chunk.weight * std::popcount(open_[chunk.word] & chunk.mask);
+            steps++;
+            if (spare >= enough) break;
+        }
+        steps += 2;
+        possible = spare >= 0;
+        if (spare < least_spare) least_spare = spare, tightest_ = r, tightest_weight_ = spare + need;
+        if (!possible || spare >= heaviest_[r]) continue;
+        size_t before = trail_.size();
+        for (const Chunk& chunk : chunks_of(r))
+            if (chunk.weight > spare) assign(chunk.word, chunk.mask, chunk.value);
+        if (trail_.size() > before) forced = true, possible = respect_highs();
+    }
+    pulse_.spend(steps);
+    return possible;
+}
+
+Search::Status Search::propagate() {
+    if (!respect_highs()) return Status::kConflict;
+    for (bool forced = true; forced;) {
+        forced = false;
+        if (!respect_lows(forced)) return Status::kConflict;
+    }
+    if (unsatisfied_count_) return Status::kOpen;
+    pulse_.spend(open_.size());
+    return std::any_of(open_.begin(), open_.end(), [](uint64_t word) { return word; }) ? Status::kOpen
+                                                                                       : Status::kSolved;
+}
+
+Search::Status Search::decide(uint32_t variable, bool value) {
+    assign(variable / 64, uint64_t{1} << variable % 64, value);
+    return propagate();
+}
+
+Search::Choice Search::choose() const {
+    if (!unsatisfied_count_) {
+        uint32_t word = std::find_if(open_.begin(), open_.end(), [](uint64_t w) { return w; }) - open_.begin();
+        return {64 * word + std::countr_zero(open_[word]), true, 0.5};
+    }
+    auto chunks = chunks_of(tightest_);
+    const Chunk& chunk = *std::find_if(chunks.begin(), chunks.end(), [&](auto& c) { return open_[c.word] & c.mask; });
+    const Row& row = system_.rows[tightest_];
+    double expected = (row.low + std::min<int64_t>(row.high, sums_[tightest_] + tightest_weight_)) / 2.0;
+    double chance = std::clamp((expected - sums_[tightest_]) / tightest_weight_, 1e-3, 0.9);
+    return {64 * chunk.word + std::countr_zero(open_[chunk.word] & chunk.mask), chunk.value, chance};
+}
+
+Search::Choice Search::choose_by_gain(const std::vector<int64_t>& gains, Random& random) const {
+    Choice best = choose();
+    if (!unsatisfied_count_) {
+        int64_t gain = gains[best.variable];
+        best.value = gain ? gain > 0 : random.next() & 1;
+        return best;
+    }
+    double best_gain = -INFINITY;
+    for (const Chunk& chunk : chunks_of(tightest_))
+        for (uint64_t mask = open_[chunk.word] & chunk.mask; mask; mask &= mask - 1) {
+            uint32_t x = 64 * chunk.word + std::countr_zero(mask);
+            double gain = (chunk.value ? gains[x] : -gains[x]) + random.unit();
+            if (gain > best_gain) best_gain = gain, best = {x, chunk.value, 0};
+        }
+    return best;
+}
+
+template <class Choose, class Visit>
+bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
+    uint64_t start = pulse_.spent();
+    Mark root = mark();
+    std::vector<std::pair<Mark, Choice>> path;
+    Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
+    bool whole = false;
+    while (pulse_.spent() - start <= max_steps) {
+        if (status == Status::kOpen) {
+            path.emplace_back(mark(), choice());
+            status = decide(path.back().second.variable, path.back().second.value);
+            continue;
+        }
+        if (status == Status::kSolved && !visit()) break;
+        if ((whole = path.empty())) break;
+        auto [before, tried] = path.back();
+        path.pop_back();
+        undo(before);
+        status = decide(tried.variable, !tried.value);
+    }
+    undo(root);
+    return whole;
+}
+
+std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions) {
+    Solutions solutions;
+    auto keep = [&] {
+        solutions.insert(solutions.end(), values_.begin(), values_.end());
+        return max_solutions-- > 0;
+    };
+    if (!explore(max_steps, [&] { return choose(); }, keep)) return std::nullopt;
+    return solutions;
+}
+
+SearchSize Search::estimate(uint64_t steps, uint64_t seed) {
+    if (root_status_ != Status::kOpen) return {1, double(root_status_ == Status::kSolved)};
+    constexpr double kHopeless = 1e100;
+    Random random(seed);
+    SearchSize sum{0, 0};
+    Mark root = mark();
+    size_t descents = 0;
+    for (uint64_t end = pulse_.spent() + steps; !descents || pulse_.spent() < end; descents++) {
+        double like_it = 1;  // How many nodes of the tree this one stands for.
+        Status status = propagate();
+        while (status == Status::kOpen && like_it < kHopeless) {
+            uint64_t before = pulse_.spent();
+            Choice choice = choose();
+            bool follow = random.unit() < choice.chance;
+            like_it /= follow ? choice.chance : 1 - choice.chance;
+            status = decide(choice.variable, choice.value == follow);
+            sum.steps += like_it * (pulse_.spent() - before);
+            if (pulse_.spent() > end + 4 * steps) like_it = sum.steps = kHopeless;
+        }
+        if (status != Status::kConflict) sum.solutions += like_it;
+        undo(root);
+    }
+    return {sum.steps / descents, sum.solutions / descents};
+}
+
+int64_t Search::first_choice() {
+    if (root_status_ != Status::kOpen) return 0;
+    propagate();
+    Choice choice = choose();
+    return (choice.value ? 1 : -1) * int64_t(choice.variable + 1);
+}
+
+std::optional<std::vector<Search::Partial>> Search::extensions(const Partial& start, uint64_t max_steps) {
+    constexpr size_t kMostVariables = 1000;  // `extend` recurses once for each.
+    Mark before = mark();
+    for (uint32_t word = 0; word < open_.size(); word++)
+        for (bool value : {false, true})
+            assign(word, ~start.open[word] & (value ? start.values[word] : ~start.values[word]), value);
+    Status status = root_status_ == Status::kConflict ? root_status_ : propagate();
+    std::vector<uint32_t> variables;
+    if (status == Status::kOpen && !unsatisfied_count_) variables.push_back(choose().variable);
+    if (status == Status::kOpen && unsatisfied_count_)
+        for (const Term& term : system_.rows[tightest_].terms)
+            if (bit(open_.data(), term.variable)) variables.push_back(term.variable);
+    std::vector<Partial> found;
+    uint64_t end = pulse_.spent() + max_steps;
+    if (variables.size() <= kMostVariables) extend(variables, status, end, found);
+    undo(before);
+    return variables.size() > kMostVariables || pulse_.spent() > end ? std::nullopt : std::optional(found);
+}
+
+void Search::extend(std::span<const uint32_t> variables, Status status, uint64_t end, std::vector<Partial>& found) {
+    if (status == Status::kConflict || pulse_.spent() > end) return;
+    while (!variables.empty() && !bit(open_.data(), variables[0])) variables = variables.subspan(1);
+    if (variables.empty()) return found.push_back({open_, values_});
+    for (bool value : {false, true}) {
+        Mark before = mark();
+        extend(variables.subspan(1), decide(variables[0], value), end, found);
+        undo(before);
+    }
+}
+
+Search::Found Search::find(const std::vector<int64_t>& gains, uint64_t max_steps, uint64_t seed) {
+    if (gains.size() != system_.variables()) throw std::invalid_argument("one value for each variable is needed");
+    Random random(seed);
+    Found found{std::nullopt, false};
+    auto keep = [&] { return found.solution = values_, false; };
+    uint64_t patience = 20'000 + 200 * chunks_.size(), start = pulse_.spent();
+    for (; !found.solution && !found.exhausted && pulse_.spent() - start < max_steps; patience += patience / 4) {
+        uint64_t steps = std::min(patience, max_steps - (pulse_.spent() - start));
+        found.exhausted = explore(steps, [&] { return choose_by_gain(gains, random); }, keep);
+    }
+    return found;
+}
+
+}  // namespace distmhd

@@ -1,0 +1,87 @@
+// The loops that exist once for each instruction set, behind plain structs. The files that implement them are
+// compiled with their own flags and must not share inline functions with the rest, so they use no containers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace distmhd {
+
+constexpr int kLanes = 16;
+
+// One value modulo each of 16 primes below 2^30, reduced, in Montgomery form (times 2^32). It fills a cache line.
+struct alignas(64) Lanes {
+    uint32_t lane[kLanes];
+};
+
+struct Moduli {
+    Lanes prime, inverse;  // prime * inverse = 1 modulo 2^32.
+};
+
+// A value for each pair of states. Where the sides are equal, only the lower triangle is stored.
+struct Table {
+    Lanes* cells;
+    size_t columns;
+    bool triangular;
+};
+
+// A sum takes this many products between two folds: it stays under 2p * 2^32 + 8p^2 <= 2^64.
+constexpr int kSegmentWays = 8;
+// A child's entries for a tile are packed all at once up to this many, and otherwise for one segment at a time.
+constexpr size_t kPackedCells = 96 * 96;
+// No block uses more child states than this.
+constexpr size_t kMostChildStates = 4096;
+constexpr size_t kScratchCells = 2 * kPackedCells + kSegmentWays * kMostChildStates;
+
+// A way, by the positions of its child states in its block.
+struct LocalWay {
+    uint16_t left, right;
+};
+
+// Up to kSegmentWays ways of one state.
+struct Segment {
+    uint32_t state;
+    uint8_t size;
+    bool first, last;  // Of the state's segments, in the order of the schedule.
+    LocalWay ways[kSegmentWays];
+};
+
+// Segments that draw on few child states.
+struct Block {
+    const Segment* segments;
+    const uint32_t *lefts, *rights;
+    uint32_t segment_count, left_count, right_count;
+};
+
+struct Join {
+    Moduli moduli;
+    Table left, right, parent;
+    bool bypass_cache;  // The parent is too large to stay in the cache.
+    Lanes* scratch;     // Room for kScratchCells values.
+};
+
+// Solutions word by word: word w of solution j is at `words[w * stride + j]`, and each of its bits counts `scale[w]`.
+struct Columns {
+    const uint64_t* words;
+    const uint32_t* scale;
+    size_t word_count, stride;
+};
+
+struct VectorPath {
+    const char* name;
+    // Add to the parent what the ways of `rows` on the first side and `columns` on the second contribute.
+    void (*tile)(const Join& join, const Block& rows, const Block& columns);
+    // The sum of `a[i[k]] * b[j[k]]` for k below `size`.
+    void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t size,
+                Lanes& sum);
+    // The distances from `solution` to the first `size` columns, a multiple of 8.
+    void (*distances)(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out);
+};
+
+extern const VectorPath kPortable, kAvx2, kAvx512;
+
+// The paths that this processor has, best first, up to a null.
+const VectorPath* const* available_paths();
+extern const VectorPath* vector_path;
+
+}  // namespace distmhd
