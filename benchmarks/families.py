@@ -1,0 +1,86 @@
+"""Seeded families of formulas, and a writer that puts any of them into a file."""
+
+import random
+from collections.abc import Iterable, Sequence
+from itertools import combinations, product
+from pathlib import Path
+
+from distmhd import Constraint, Formula
+
+
+def x3sat(variables: int, clauses: int, seed: int) -> Formula:
+    """Random unnegated triples that a hidden solution satisfies. Variables in no clause are left out."""
+    rng = random.Random(seed)
+    true, false = range(variables // 3), range(variables // 3, variables)
+    triples = [(rng.choice(true), *rng.sample(false, 2)) for _ in range(clauses)]
+    used = sorted({x for triple in triples for x in triple})
+    rng.shuffle(used)
+    number = {x: k for k, x in enumerate(used, 1)}
+    return Formula([[number[x] for x in triple] for triple in triples])
+
+
+def cubic(vertices: int, seed: int) -> Formula:
+    """The perfect matchings of a random 3-regular graph: X3SAT with each variable in two clauses."""
+    rng = random.Random(seed)
+    ends = list(range(vertices)) * 3
+    while True:
+        rng.shuffle(ends)
+        edges = {(min(pair), max(pair)) for pair in zip(ends[::2], ends[1::2], strict=True)}
+        if 2 * len(edges) == len(ends) and all(a != b for a, b in edges):
+            return Formula.from_options(sorted(edges))
+
+
+def domino(rows: int, columns: int) -> Formula:
+    """The domino tilings of a board."""
+    cells = list(product(range(rows), range(columns)))
+    across = [((r, c), (r, c + 1)) for r, c in cells if c + 1 < columns]
+    return Formula.from_options(across + [((r, c), (r + 1, c)) for r, c in cells if r + 1 < rows])
+
+
+def latin(order: int) -> Formula:
+    """The Latin squares of an order."""
+    triples = product(range(order), repeat=3)
+    return Formula.from_options([(("cell", r, c), ("row", r, s), ("column", c, s)) for r, c, s in triples])
+
+
+def queens(size: int) -> Formula:
+    """The ways to place `size` queens of which none attacks another."""
+    options = [(("row", r), ("column", c), ("/", r + c), ("\\", r - c)) for r, c in product(range(size), repeat=2)]
+    return Formula.from_options(options, secondary=sorted({item for option in options for item in option[2:]}))
+
+
+def set_partitioning(items: int, options: int, seed: int) -> Formula:
+    """Few items and many options, as in crew scheduling: every single item, and random sets of two to four."""
+    rng = random.Random(seed)
+    sets = [subset for size in (2, 3, 4) for subset in combinations(range(items), size)]
+    return Formula.from_options([(item,) for item in range(items)] + rng.sample(sets, options - items))
+
+
+def chain(clauses: int) -> Formula:
+    """Triples in a row, each sharing one variable with the next."""
+    return Formula([[2 * k + 1, 2 * k + 2, 2 * k + 3] for k in range(clauses)])
+
+
+def shuffled(formula: Formula, seed: int) -> Formula:
+    """The same formula with its variables renumbered, and its constraints and literals reordered."""
+    rng = random.Random(seed)
+    number = [0, *rng.sample(range(1, formula.variables + 1), formula.variables)]
+    rows = []
+    for row in formula.constraints:
+        terms = [(number[x] if x > 0 else -number[-x], weight) for x, weight in row.terms()]
+        rng.shuffle(terms)
+        rows.append(Constraint(tuple(x for x, _ in terms), row.low, row.high, tuple(weight for _, weight in terms)))
+    rng.shuffle(rows)
+    return Formula(rows, formula.variables)
+
+
+def write_opb(formula: Formula, path: Path) -> Path:
+    rows = [line for row in formula.constraints for line in _opb_lines(row)]
+    path.write_text("\n".join([f"* #variable= {formula.variables} #constraint= {len(rows)}", *rows, ""]))
+    return path
+
+
+def _opb_lines(row: Constraint) -> Iterable[str]:
+    terms = " ".join(f"+{weight} {'~' * (x < 0)}x{abs(x)}" for x, weight in row.terms())
+    bounds: Sequence[str] = [f"= {row.low}"] if row.low == row.high else [f">= {row.low}", f"<= {row.high}"]
+    return (f"{terms} {bound} ;" for bound in bounds)

@@ -1,0 +1,116 @@
+"""The public functions that count: solve, plan and count."""
+
+import os
+import time
+from typing import Any
+
+from distmhd.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
+from distmhd.pulse import time_limit
+from distmhd.results import Count, Distribution, Forecast
+from distmhd.run import scheduler
+from distmhd.run.job import PolynomialJob
+from distmhd.run.settings import Settings
+from distmhd.simplify import simplify
+from distmhd.solver import circuits
+from distmhd.solver.count import count_solutions
+
+PLAN_PATIENCE = 2.0
+"""How long `plan` searches where no kernel seems in reach, before it gives the model's estimate."""
+
+
+def solve(
+    formula: Source,
+    *,
+    method: str = "auto",
+    over: Over = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    tasks: int | None = None,
+    memory: Size = None,
+    timeout: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    **reading: Any,
+) -> Distribution:
+    """The exact HD-polynomial: for each k, the number of ordered pairs of solutions at Hamming distance k.
+
+    Args:
+        formula: A Formula, a list of exactly-one clauses, or the path of a file.
+        method: "auto", or "mhd" for the published algorithm, which takes X3SAT only.
+        over: Measure distance on these variables only: numbers, names, or a text such as "1,2,5-9".
+        workers: At most this many cores. With 1, everything runs in the calling thread.
+        ray: "local" starts a private Ray instance; "auto" or an address joins a cluster.
+        tasks: Cut the work into about this many tasks, even where fewer would do.
+        memory: A budget in bytes or such as "8G": for the whole run on one machine, for each task on a cluster.
+        timeout: Raise RunError after this many seconds.
+        checkpoint: Record finished tasks in this file, and resume from it if it exists.
+        progress: Show progress on standard error.
+        reading: For a path, the arguments of `read`.
+    """
+    start = time.perf_counter()
+    check_method(method, "solve")
+    settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
+    with time_limit(check_timeout(timeout)):
+        formula = as_formula(formula, **reading)
+        job = PolynomialJob(formula, as_measured(formula, over), method, settings.room().lone_memory)
+        try:
+            run = scheduler.run(job, settings)
+        finally:
+            circuits.forget()
+        polynomial, solutions = job.result()
+    stats = {
+        "method": method,
+        "kernels": job.kernels,
+        "tasks": run.tasks,
+        "leaves": job.counters.pop("leaves", 0),
+        "seconds": round(time.perf_counter() - start, 4),
+        "task_seconds": round(run.cpu_seconds, 4),
+        "workers": run.workers,
+        "executor": run.executor,
+        "resumed_tasks": run.resumed,
+    }
+    if method == "mhd":
+        stats["rules"] = dict(sorted(job.counters.items()))
+    return Distribution(formula.variables, solutions, list(polynomial), stats)
+
+
+def plan(
+    formula: Source,
+    *,
+    method: str = "auto",
+    over: Over = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    tasks: int | None = None,
+    memory: Size = None,
+    timeout: float | None = None,
+    **reading: Any,
+) -> Forecast:
+    """The method, tasks, memory and time that `solve` would take with these arguments. It joins no cluster."""
+    check_method(method, "solve")
+    settings = Settings(workers, ray, tasks, as_bytes(memory))
+    room = settings.room()
+    with time_limit(check_timeout(timeout)):
+        formula = as_formula(formula, **reading)
+        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, PLAN_PATIENCE)
+        start = time.perf_counter()
+        try:
+            _, parcels = job.start(room.task_memory)
+        finally:
+            circuits.forget()
+    run = scheduler.outline(parcels, settings)
+    seconds = run.seconds + time.perf_counter() - start
+    rough = bool({"mhd", "wide"} & set(job.kernels)) or (seconds > 1e7 and job.kernels == ["listing"])
+    return Forecast(
+        formula.variables, method, job.kernels, job.widest, run.tasks, run.workers, run.memory, seconds, rough
+    )
+
+
+def count(formula: Source, *, memory: Size = None, timeout: float | None = None, **reading: Any) -> Count:
+    """The exact number of solutions. It works on one side alone, so it reaches formulas twice as wide as `solve`."""
+    start = time.perf_counter()
+    budget = Settings(workers=1, memory=as_bytes(memory)).room().lone_memory
+    with time_limit(check_timeout(timeout)):
+        formula = as_formula(formula, **reading)
+        solutions = count_solutions(simplify(formula), budget)
+    return Count(formula.variables, solutions, {"method": "auto", "seconds": round(time.perf_counter() - start, 4)})

@@ -1,0 +1,1 @@
+"""Planning: which kernel solves a component, along which tree, and at what cost."""

@@ -1,0 +1,34 @@
+"""What it costs to list a component's solutions, and to compare them all."""
+
+from typing import NamedTuple
+
+from distmhd.component import Component
+from distmhd.kernels._native import Search
+
+SEARCH_STEP_SECONDS = 2.5e-9
+PAIR_SECONDS = 0.9e-9
+PAIR_WORD_SECONDS = 0.35e-9
+
+# About a millisecond of search, and of comparing.
+QUICK_STEPS = 400_000
+QUICK_SOLUTIONS = 1500
+
+
+class ListingSize(NamedTuple):
+    seconds: float
+    solutions: float
+
+
+def estimate_listing(search: Search, effort: float) -> ListingSize:
+    """From about `effort` seconds of random descents. Too few descents tend to miss most of the tree."""
+    steps, solutions = search.estimate(int(effort / SEARCH_STEP_SECONDS), 0)
+    return ListingSize(steps * SEARCH_STEP_SECONDS, solutions)
+
+
+def comparing_seconds(component: Component, pairs: float) -> float:
+    return pairs * (PAIR_SECONDS + PAIR_WORD_SECONDS * component.solution_bytes / 8)
+
+
+def listed_bytes(component: Component, solutions: float) -> int:
+    """The peak while solutions are listed, sent and compared: each of those holds a copy or two."""
+    return int(min(solutions, 1e15) * component.solution_bytes * 6)

@@ -1,0 +1,90 @@
+"""Branching inside a pass over pairs of states, so that its tables fit the cache and the memory budget.
+
+Each side is divided by a decision tree on variables that the widest tables have in common, and the pass runs once
+for each pair of leaves. Memory is several times slower than the cache, so this pays even where it repeats some work.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit, PairCost
+from distmhd.task import Cubes
+
+# Costing a grid takes time in proportion to its pairs of slices times its nodes.
+MOST_PAIR_NODES = 50_000_000
+
+
+class Slice(NamedTuple):
+    literals: tuple[int, ...]
+    circuit: Circuit
+
+
+class Grid(NamedTuple):
+    """The slices of both sides, which are one list while the sides are equal."""
+
+    firsts: list[Slice]
+    seconds: list[Slice]
+
+    @staticmethod
+    def of(first: Circuit, second: Circuit, firsts: Cubes = ((),), seconds: Cubes = ((),)) -> "Grid":
+        def slices(circuit: Circuit, cubes: Cubes) -> list[Slice]:
+            return [Slice(cube, circuit.assuming(cube) if cube else circuit) for cube in cubes]
+
+        rows = slices(first, firsts)
+        return Grid(rows, rows if first is second and firsts == seconds else slices(second, seconds))
+
+    def cubes(self) -> tuple[Cubes, Cubes]:
+        return tuple(s.literals for s in self.firsts), tuple(s.literals for s in self.seconds)
+
+    def circuits(self) -> tuple[list[Circuit], list[Circuit]]:
+        return [s.circuit for s in self.firsts], [s.circuit for s in self.seconds]
+
+    def cost(self) -> PairCost:
+        return _native.pair_cost(*self.circuits())
+
+    @property
+    def pairs(self) -> int:
+        count = len(self.firsts)
+        return count * (count + 1) // 2 if self.firsts is self.seconds else count * len(self.seconds)
+
+    def refined(self) -> "Grid | None":
+        """With the larger slices split in two. None if each slice has one solution at most."""
+        firsts = _split_larger(self.firsts)
+        grid = Grid(firsts, firsts if self.firsts is self.seconds else _split_larger(self.seconds))
+        return grid if grid.pairs > self.pairs else None
+
+
+def seconds(cost: PairCost, blocks: int) -> float:
+    return cost.setup_seconds + blocks * cost.block_seconds
+
+
+def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int) -> tuple[Grid, PairCost]:
+    """The quickest refinement that fits `memory`, or else the smallest that was found."""
+
+    def rank(cost: PairCost) -> tuple[float, float]:
+        return max(cost.bytes, memory), seconds(cost, blocks)
+
+    best = current = grid, grid.cost()
+    while 4 * current[0].pairs * nodes < MOST_PAIR_NODES:
+        # Refining only adds to the cost in the cache, and to the memory of the slices themselves.
+        if best[1].bytes <= memory and 1.25 * blocks * current[1].cached_seconds + 0.02 > seconds(best[1], blocks):
+            break
+        if current[1].bytes > 2 * max(best[1].bytes, memory) or (finer := current[0].refined()) is None:
+            break
+        current = finer, finer.cost()
+        if rank(current[1]) < rank(best[1]):
+            best = current
+    return best
+
+
+def _split_larger(slices: Sequence[Slice]) -> list[Slice]:
+    widths = [_native.pair_cost([s.circuit], [s.circuit]).widest for s in slices]
+    result = []
+    for piece, width in zip(slices, widths, strict=True):
+        variable = _native.best_split(piece.circuit, piece.circuit) if 3 * width >= 2 * max(widths) else None
+        if variable is None:
+            result.append(piece)
+        else:
+            result += [Slice((*piece.literals, x), piece.circuit.assuming([x])) for x in (-variable - 1, variable + 1)]
+    return result

@@ -1,0 +1,1 @@
+"""The one sequential solver: it runs a task, or cuts it into smaller ones."""
