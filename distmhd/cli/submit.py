@@ -1,0 +1,60 @@
+"""The `submit` command: start a job on a Ray cluster, or come back to one."""
+
+import argparse
+import json
+import shlex
+import sys
+from typing import Any
+
+from distmhd.errors import InputError
+from distmhd.results import FORMAT_VERSION, Distribution
+from distmhd.submission import Job, submit
+
+_SOLVING = ("method", "over", "workers", "tasks", "memory", "timeout", "checkpoint")
+_READING = ("format", "clauses", "transpose", "ignore_projection")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that `solve` lacks, and FILE, which is optional here. The caller adds the shared flags."""
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the problem to solve; - is standard input")
+    parser.add_argument("--address", required=True, metavar="URL", help="Ray's job server, such as http://HEAD:8265")
+    action = parser.add_mutually_exclusive_group()
+    action.add_argument("--detach", action="store_true", help="print the job's name, and leave it running")
+    action.add_argument("--status", metavar="JOB", help="show the state of an earlier job")
+    action.add_argument("--fetch", metavar="JOB", help="wait for an earlier job, and print its answer")
+    action.add_argument("--stop", metavar="JOB", help="stop an earlier job")
+
+
+def run(args: argparse.Namespace) -> Distribution | None:
+    """Returns the answer, for the caller to show as `solve` does, or None where it has printed all that there is."""
+    names = [name for name in (args.status, args.fetch, args.stop) if name is not None]
+    if bool(names) == (args.file is not None):
+        raise InputError("give either a FILE to solve, or a job's name to --status, --fetch or --stop")
+    if not names:
+        return _start(args)
+    job = Job(args.address, names[0])
+    if args.fetch is not None:
+        return job.result(progress=True)
+    if args.stop is not None:
+        job.stop()
+    status = job.status()
+    progress = job.progress() if status == "running" else None
+    _show(args, job, f"{job.name}: {status}{f', {progress}' if progress else ''}", status=status, progress=progress)
+    return None
+
+
+def _start(args: argparse.Namespace) -> Distribution | None:
+    given = {name: getattr(args, name, None) for name in (*_SOLVING, *_READING)}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    if not args.detach:
+        return submit(args.file, args.address, detach=False, progress=True, **options)
+    job = submit(args.file, args.address, detach=True, **options)
+    _show(args, job, job.name)
+    fetch = shlex.join(["distmhd", "submit", "--address", job.address, "--fetch", job.name])
+    print(f"distmhd: `{fetch}` gives the answer; --status and --stop take the same name", file=sys.stderr)
+    return None
+
+
+def _show(args: argparse.Namespace, job: Job, text: str, **facts: str | None) -> None:
+    report = {"version": FORMAT_VERSION, "address": job.address, "job": job.name, **facts}
+    print(json.dumps(report) if args.json else text)

@@ -1,0 +1,95 @@
+"""The real solver on a real cluster of several nodes: losing one, gaining one, and submitted jobs."""
+
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+from distmhd import Formula
+from tests import oracle
+from tests.run.processes import ROOT, start, wait_until
+
+CLAUSES = [[1, 2, 3], [3, 4, -5], [5, 6, 7], [7, 8, 9], [-9, 10, 11], [11, 12, 1], [2, 13, 14], [6, 15, -13]]
+EXACT = oracle.hd_polynomial(Formula(CLAUSES))
+
+
+def command(cluster, *arguments, **options):
+    script = f"import sys; from distmhd.cli.main import main; sys.argv[1:] = {list(map(str, arguments))!r}\n"
+    return start(script + "sys.exit(main())", env=cluster.environment | {"PYTHONPATH": str(ROOT)}, **options)
+
+
+def submit(cluster, *arguments, status=0, **options):
+    process = command(cluster, "submit", "--address", cluster.job_server, *arguments, **options)
+    output, errors = process.communicate()
+    assert process.returncode == status, errors
+    return json.loads(output) if "--json" in arguments and status == 0 else output + errors
+
+
+def write(path, clauses):
+    lines = [f"p cnf {Formula(clauses).variables} {len(clauses)}", *(f"{a} {b} {c} 0" for a, b, c in clauses)]
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+def test_a_node_is_added_and_another_killed_in_mid_run(cluster):
+    home = Path(cluster.environment["HOME"])
+    cluster.add_node("doomed")
+    driver = start(
+        "import distmhd; from distmhd.run import wire; from tests.run import gated\n"
+        "wire.execute = gated.execute\n"
+        f"result = distmhd.solve({CLAUSES}, ray={cluster.address!r}, tasks=12)\n"
+        "print([result.polynomial, result.stats['workers']])",
+        env=cluster.environment,
+        cwd=ROOT,
+    )
+    wait_until(lambda: (home / "busy-head").exists() and (home / "busy-doomed").exists())
+    (home / "open-new").touch()
+    cluster.add_node("new")
+    wait_until((home / "done-new").exists)
+    assert driver.poll() is None
+    cluster.kill_node("doomed")
+    (home / "open-head").touch()
+    output, errors = driver.communicate()
+    cluster.kill_node("new")
+    assert (output, errors) == (f"{[list(EXACT), 3]}\n", "")
+
+
+def test_a_job_is_submitted_with_its_wheel_and_fetched(cluster, tmp_path):
+    name = "-a b'; touch oops $(touch oops) \u00e9.cnf"
+    write(tmp_path / name, CLAUSES)
+    with cluster.with_another_distmhd():
+        job = submit(cluster, "--detach", "--json", "--tasks", 4, "--", name, cwd=tmp_path)["job"]
+        answer = submit(cluster, "--fetch", job, "--json")
+    assert answer["polynomial"] == list(map(str, EXACT))
+    assert answer["stats"]["executor"] == "ray"
+    assert submit(cluster, "--status", job, "--json")["status"] == "succeeded"
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+def test_a_followed_job_gives_what_solve_gives(cluster, tmp_path):
+    # Free variables take the coefficients far past 64 bits, and the answer past a megabyte.
+    path = write(tmp_path / "wide.cnf", [*CLAUSES, [1998, 1999, 2000]])
+    submitted = submit(cluster, path, "--json", "--over", "2-2000")
+    solved = json.loads(command(cluster, "solve", path, "--json", "--over", "2-2000").communicate()[0])
+    assert submitted.pop("stats").keys() == solved.pop("stats").keys()
+    assert submitted == solved
+
+
+def test_a_stopped_job_has_no_answer_and_keeps_its_checkpoint(cluster, tmp_path):
+    draw = random.Random(0)
+    path = write(tmp_path / "hard.cnf", [draw.sample(range(1, 301), 3) for _ in range(130)])
+    log = tmp_path / "log"
+    job = submit(cluster, path, "--detach", "--json", "--method", "mhd", "--checkpoint", log)["job"]
+    wait_until(lambda: log.exists() and log.stat().st_size > 1000)
+    submit(cluster, "--stop", job)
+    assert "stopped" in submit(cluster, "--status", job)
+    errors = submit(cluster, "--fetch", job, status=3)
+    assert "stopped" in errors
+    assert "resume" in errors
+
+
+@pytest.mark.parametrize("variables", [{"RAY_AUTH_TOKEN": "wrong"}, {"RAY_AUTH_MODE": "disabled"}])
+def test_a_job_needs_the_token(cluster, monkeypatch, variables):
+    monkeypatch.setattr(cluster, "environment", cluster.environment | variables)
+    assert "RAY_AUTH_TOKEN" in submit(cluster, "--status", "distmhd-0", status=3)
