@@ -1,6 +1,7 @@
 """Checks and converts the arguments that the public functions share."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -29,7 +30,11 @@ def as_formula(source: Source, **reading: Any) -> Formula:
     if isinstance(source, str | os.PathLike):
         from distmhd.formats import read
 
-        return read(source, **reading)
+        formula = read(source, **reading)
+        assert formula.origin is not None
+        for warning in formula.origin.warnings:
+            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=3)
+        return formula
     if unknown := reading.keys() - {"format", "clauses", "transpose", "ignore_projection"}:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if unused := reading.keys() - (set() if isinstance(source, Formula) else {"clauses"}):

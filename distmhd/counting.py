@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 from distmhd.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
+from distmhd.display import files
 from distmhd.pulse import time_limit
 from distmhd.results import Count, Distribution, Forecast
 from distmhd.run import scheduler
@@ -29,6 +30,8 @@ def solve(
     memory: Size = None,
     timeout: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    csv: str | os.PathLike[str] | None = None,
     progress: bool = False,
     **reading: Any,
 ) -> Distribution:
@@ -44,12 +47,15 @@ def solve(
         memory: A budget in bytes or such as "8G": for the whole run on one machine, for each task on a cluster.
         timeout: Raise RunError after this many seconds.
         checkpoint: Record finished tasks in this file, and resume from it if it exists.
+        plot: Draw the distribution in this .png, .svg or .pdf file.
+        csv: Write the distribution to this file.
         progress: Show progress on standard error.
         reading: For a path, the arguments of `read`.
     """
     start = time.perf_counter()
     check_method(method, "solve")
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
+    files.check(plot, csv, [formula, checkpoint])
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, **reading)
         job = PolynomialJob(formula, as_measured(formula, over), method, settings.room().lone_memory)
@@ -71,7 +77,9 @@ def solve(
     }
     if method == "mhd":
         stats["rules"] = dict(sorted(job.counters.items()))
-    return Distribution(formula.variables, solutions, list(polynomial), stats)
+    result = Distribution(formula.variables, solutions, list(polynomial), stats)
+    files.write_or_warn(result, plot, csv)
+    return result
 
 
 def plan(

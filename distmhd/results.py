@@ -1,5 +1,7 @@
 """What the functions return. `to_json` gives what `--json` prints: counts are decimal strings there."""
 
+import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -9,21 +11,33 @@ from distmhd.digits import from_decimal, to_decimal
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from matplotlib.figure import Figure
+
 FORMAT_VERSION = 1
 
 Solution = list[int | str]
 """The true variables, by the names or numbers that the input gave them."""
 
+_REPR_COEFFICIENTS = 32
+_REPR_DIGITS = 60
 
-@dataclass(frozen=True)
-class Distribution:
+
+class _Shown:
+    def _repr_html_(self) -> str:
+        from distmhd.display.notebook import html
+
+        return html(self)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, repr=False)
+class Distribution(_Shown):
     """The HD-polynomial of a formula."""
 
     variables: int
     solutions: int
     polynomial: list[int]
     """`polynomial[k]` ordered pairs of solutions are at distance k. Empty if there is no solution."""
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def max_distance(self) -> int | None:
@@ -43,19 +57,43 @@ class Distribution:
 
         return Fraction(self._total_distance(), self.solutions * (self.solutions - 1)) if self.solutions > 1 else None
 
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The distribution as a matplotlib figure. With a path that ends in .png, .svg or .pdf, it is saved too."""
+        from distmhd.display.plot import draw
+
+        return draw(self, path)
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the columns `distance` and `pairs`, with a row for each distance from 0 to the greatest."""
+        from distmhd.display.export import csv_lines
+
+        with open(path, "w", encoding="ascii", newline="") as file:
+            file.writelines(csv_lines(self.polynomial))
+
+    def __repr__(self) -> str:
+        shown = [_short(pairs) for pairs in self.polynomial[:_REPR_COEFFICIENTS]]
+        if more := len(self.polynomial) - len(shown):
+            shown.append(f"<{more} more>")
+        polynomial = f"[{', '.join(shown)}]"
+        return f"Distribution(variables={self.variables}, solutions={_short(self.solutions)}, polynomial={polynomial})"
+
+    def _float_mean(self) -> float | None:
+        return self._total_distance() / (self.solutions * (self.solutions - 1)) if self.solutions > 1 else None
+
     def _total_distance(self) -> int:
         return sum(k * pairs for k, pairs in enumerate(self.polynomial))
 
     def to_json(self) -> dict[str, Any]:
-        pairs = self.solutions * (self.solutions - 1)
+        return {**self._json_head(), "polynomial": [to_decimal(pairs) for pairs in self.polynomial]}
+
+    def _json_head(self) -> dict[str, Any]:
         return {
             "version": FORMAT_VERSION,
             "variables": self.variables,
             "solutions": to_decimal(self.solutions),
             "max_distance": self.max_distance,
             "min_distance": self.min_distance,
-            "mean_distance": self._total_distance() / pairs if pairs else None,
-            "polynomial": [to_decimal(pairs) for pairs in self.polynomial],
+            "mean_distance": self._float_mean(),
             "stats": dict(self.stats),
         }
 
@@ -66,20 +104,23 @@ class Distribution:
         return Distribution(data["variables"], from_decimal(data["solutions"]), polynomial, data.get("stats", {}))
 
 
-@dataclass(frozen=True)
-class Count:
+@dataclass(frozen=True, repr=False)
+class Count(_Shown):
     """The number of solutions."""
 
     variables: int
     solutions: int
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return {**_common(self.variables, self.stats), "solutions": to_decimal(self.solutions)}
 
+    def __repr__(self) -> str:
+        return f"Count(variables={self.variables}, solutions={_short(self.solutions)})"
+
 
 @dataclass(frozen=True)
-class Forecast:
+class Forecast(_Shown):
     """What `solve` would take."""
 
     variables: int
@@ -96,16 +137,16 @@ class Forecast:
     """The time comes from a model of the formula's structure alone, and can be far off."""
 
     def to_json(self) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, **vars(self)}
+        return {"version": FORMAT_VERSION, **vars(self), "seconds": min(self.seconds, sys.float_info.max)}
 
 
 @dataclass(frozen=True)
-class Decision:
+class Decision(_Shown):
     """Whether there is a solution, and one if so."""
 
     variables: int
     solution: Solution | None
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def satisfiable(self) -> bool:
@@ -116,7 +157,7 @@ class Decision:
 
 
 @dataclass(frozen=True)
-class FarthestPair:
+class FarthestPair(_Shown):
     """Two solutions that lie far apart."""
 
     variables: int
@@ -128,7 +169,7 @@ class FarthestPair:
     """No two solutions are farther apart. None if there is no solution."""
     proven: bool
     """The question is settled: the pair is a farthest one or is as far apart as was asked for, or there is none."""
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         pair = self.pair and list(self.pair)
@@ -137,7 +178,7 @@ class FarthestPair:
 
 
 @dataclass(frozen=True)
-class DiverseSet:
+class DiverseSet(_Shown):
     """Solutions that all lie far from one another."""
 
     variables: int
@@ -148,11 +189,20 @@ class DiverseSet:
     upper_bound: int | None
     """No set of as many solutions has a greater least distance."""
     proven: bool
-    stats: Mapping[str, Any] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         answer = {"min_distance": self.min_distance, "upper_bound": self.upper_bound, "proven": self.proven}
         return {**_common(self.variables, self.stats), **answer, "picks": self.picks}
+
+
+Result = Distribution | Count | Forecast | Decision | FarthestPair | DiverseSet
+
+
+def _short(number: int) -> str:
+    """Python's own repr refuses a long number."""
+    digits = to_decimal(number)
+    return digits if len(digits) <= _REPR_DIGITS else f"<{len(digits)} digits: {digits[:8]}...>"
 
 
 def _common(variables: int, stats: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,140 @@
+"""One run of a command: check the outputs, read the file, call the function, and show what it returns."""
+
+import signal
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import distmhd
+from distmhd import pulse
+from distmhd.arguments import check_timeout
+from distmhd.cli import streams
+from distmhd.cli.parser import COMMANDS, READING
+from distmhd.display import export, files
+from distmhd.errors import InputError
+from distmhd.formula import Formula, counted
+from distmhd.results import Count, Decision, Distribution, DiverseSet, FarthestPair, Result
+
+_WITH_PROGRESS = ("solve", "farthest")
+_WITH_A_BEST_SO_FAR = ("farthest", "diverse")
+_LONGEST_ALARM = 1e8
+
+
+def run(args: Namespace) -> int:
+    """Returns the exit status."""
+    plot, csv = getattr(args, "plot", None), getattr(args, "csv", None)
+    if csv == "-" and args.json:
+        raise InputError("--json and `--csv -` both print to standard output; give --csv the name of a file")
+    csv = None if csv == "-" else csv
+    files.check(plot, csv, [args.file, getattr(args, "checkpoint", None)])
+    timeout, start, formula = check_timeout(args.timeout), time.monotonic(), None
+    try:
+        if args.command == "submit":
+            formula = None if args.file is None else _read(args)
+            result = _submit(args, formula)
+        elif args.command in _WITH_A_BEST_SO_FAR:
+            # These keep their own time, since they go on after it to check and return their best.
+            formula = _read(args)
+            result = _call(args, formula, timeout and max(timeout - (time.monotonic() - start), 1e-3))
+        else:
+            with pulse.time_limit(timeout):
+                formula = _read(args)
+                result = _call(args, formula, None)
+    except KeyboardInterrupt as interrupt:
+        if (best := getattr(interrupt, "result", None)) is not None:
+            _show(args, best, formula)
+        raise
+    if result is None:
+        streams.write([])
+        return 0
+    failures = []
+    try:
+        _show(args, result, formula)
+    finally:
+        if isinstance(result, Distribution):
+            failures = files.write(result, plot, csv)
+            for failure in failures:
+                streams.tell(failure)
+    if isinstance(result, FarthestPair | DiverseSet) and result.stats.get("stopped") == "timeout" and not result.proven:
+        streams.tell("out of time: this is the best that was found, and a longer --timeout may improve or prove it")
+        return 3
+    return 2 if failures else 0
+
+
+def _read(args: Namespace) -> Formula:
+    options = {name: value for name in READING if (value := getattr(args, name)) is not None}
+    with pulse.time_limit(args.timeout), _beat_after(args.timeout):
+        formula = distmhd.read(args.file, **options)
+    assert formula.origin is not None
+    for warning in formula.origin.warnings:
+        streams.tell(f"{formula.origin.name}: warning: {warning}")
+    return formula
+
+
+@contextmanager
+def _beat_after(seconds: float | None) -> Iterator[None]:
+    """A read from a pipe that stays silent never comes to a beat of its own."""
+    signal.signal(signal.SIGALRM, lambda *_: pulse.beat())
+    signal.setitimer(signal.ITIMER_REAL, 0 if seconds is None else min(seconds + 0.05, _LONGEST_ALARM))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _call(args: Namespace, formula: Formula, timeout: float | None) -> Result:
+    names = set(COMMANDS[args.command].flags.split()) - {"plot", "csv", "timeout"}
+    options = {name: value for name in names if (value := getattr(args, name)) is not None}
+    if timeout is not None:
+        options["timeout"] = timeout
+    if args.command in _WITH_PROGRESS:
+        options["progress"] = True
+    result: Result = getattr(distmhd, args.command)(formula, **options)
+    return result
+
+
+def _submit(args: Namespace, formula: Formula | None) -> Result | None:
+    from distmhd.cli import submit
+
+    if (args.plot or args.csv) and (args.detach or args.status or args.stop):
+        raise InputError("--plot and --csv need the answer; give them with --fetch, or with a FILE and no --detach")
+    return submit.run(Namespace(**{**vars(args), **dict.fromkeys(READING), "file": formula}))
+
+
+def _show(args: Namespace, result: Result, formula: Formula | None) -> None:
+    origin = formula and formula.origin
+    if args.json:
+        names = ("name", "format", "reading", "warnings")
+        streams.write(export.json_pieces(result, {"input": {n: getattr(origin, n) for n in names}} if origin else {}))
+    elif isinstance(result, Distribution) and args.csv == "-":
+        streams.write(export.csv_lines(result.polynomial))
+    else:
+        _report(args, result, formula)
+    if origin and origin.hint_if_unsatisfiable and _has_no_solution(result):
+        streams.tell(f"{origin.name}: hint: {origin.hint_if_unsatisfiable}")
+
+
+def _report(args: Namespace, result: Result, formula: Formula | None) -> None:
+    from distmhd.display.report import Screen, report
+
+    notes = []
+    if formula is not None and getattr(args, "over", None) is not None:
+        notes.append(("Measured on", f"{len(formula.select(args.over)):,} of {counted(formula.variables, 'variable')}"))
+    if isinstance(result, DiverseSet) and result.proven and 0 < len(result.picks) < args.k:
+        notes.append(("Note", f"there are fewer than {args.k:,} solutions, so these are all of them"))
+    streams.write(f"{line}\n" for line in report(result, formula, Screen.of(sys.stdout), notes))
+
+
+def _has_no_solution(result: Result) -> bool:
+    match result:
+        case Distribution() | Count():
+            return result.solutions == 0
+        case Decision():
+            return not result.satisfiable
+        case FarthestPair():
+            return result.proven and result.upper_bound is None
+        case DiverseSet():
+            return result.proven and not result.picks
+    return False

@@ -1,0 +1,158 @@
+"""The commands, their flags and their help."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple, NoReturn
+
+from distmhd.arguments import COMMAND_OF_METHOD
+from distmhd.formats import FORMATS
+from distmhd.formula import CLAUSES, printable
+
+READING = ("format", "clauses", "transpose", "ignore_projection")
+
+
+class Command(NamedTuple):
+    """`flags` are those beyond --json and READING. Each is a keyword argument of the function of the same name."""
+
+    answers: str
+    flags: str
+    examples: tuple[str, ...]
+
+
+COMMANDS = {
+    "solve": Command(
+        "the HD-polynomial: how many ordered pairs of solutions lie at each distance",
+        "method over plot csv workers ray tasks memory timeout checkpoint",
+        ("tilings.dlx --plot distances.pdf", "big.cnf --memory 8G --checkpoint big.checkpoint --json"),
+    ),
+    "count": Command(
+        "the number of solutions", "memory timeout", ("tilings.dlx", "formula.cnf --clauses at-least-one")
+    ),
+    "decide": Command(
+        "whether there is a solution, and one if so",
+        "method workers memory timeout",
+        ("tilings.dlx", "formula.cnf --method bonnet-paschos"),
+    ),
+    "farthest": Command(
+        "the greatest distance, and two solutions that have it",
+        "at_least method over workers ray tasks memory timeout",
+        ("roster.lp", "formula.cnf --at-least 20 --over 1-50"),
+    ),
+    "diverse": Command(
+        "K solutions that lie as far from one another as possible",
+        "k over workers memory timeout",
+        ("roster.lp -k 3", "tilings.dlx -k 10 --timeout 60 --json"),
+    ),
+    "plan": Command(
+        "the method, tasks, memory and time that solve would take",
+        "method over workers ray tasks memory timeout",
+        ("big.cnf", "big.cnf --ray auto --workers 256 --memory 4G"),
+    ),
+    "submit": Command(
+        "solve, as a job on a Ray cluster",
+        "method over plot csv workers tasks memory timeout checkpoint",
+        ("big.cnf --address http://HEAD:8265 --detach", "--address http://HEAD:8265 --fetch JOB"),
+    ),
+}
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "k": {"type": int, "required": True, "help": "the number of solutions to pick"},
+    "at_least": {"type": int, "metavar": "D", "help": "stop at the first pair that is at least D apart"},
+    "over": {"metavar": "VARIABLES", "help": "measure distance on these only: 1,2,5-9 or names"},
+    "plot": {"metavar": "FILE", "help": "draw the distribution as .png, .svg or .pdf"},
+    "csv": {"metavar": "FILE", "help": "write the distribution as CSV; - prints it for the report"},
+    "workers": {"type": int, "metavar": "N", "help": "use at most N cores (default: all that may be used)"},
+    "ray": {"metavar": "ADDRESS", "help": "run on Ray: local starts it; auto or an address joins a cluster"},
+    "tasks": {"type": int, "metavar": "N", "help": "cut the work into about N tasks, even where fewer would do"},
+    "memory": {"metavar": "SIZE", "help": "a budget such as 500M or 8G; on a cluster, for each task"},
+    "timeout": {"type": float, "metavar": "SECONDS", "help": "stop after this long, with exit status 3"},
+    "checkpoint": {"metavar": "FILE", "help": "record finished tasks, and resume from them if FILE exists"},
+    "format": {"metavar": "NAME", "help": f"override detection: {', '.join(FORMATS)}"},
+    "clauses": {"choices": CLAUSES, "help": "how DIMACS clauses are read (default: exactly-one)"},
+    "transpose": {"action": "store_true", "help": "the options of a matrix are its columns"},
+    "ignore_projection": {"action": "store_true", "help": "go on although the file has `c p show` or `c ind` lines"},
+}
+
+_EXIT_STATUSES = "exit status: 0 finished, 2 bad usage or input, 3 out of time, memory or workers,\n130 interrupted"
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """A flag that is not given is None, so that the functions' defaults are the only ones."""
+    if arguments and arguments[0] in COMMANDS:
+        return _command_parser(arguments[0]).parse_args(arguments[1:])
+    parser = _top_parser()
+    parser.parse_args(arguments[:1])
+    parser.error("give a command, as in `distmhd solve FILE`")
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    listing = "\n".join(f"  {name:<10}{command.answers}" for name, command in COMMANDS.items())
+    parser = _Parser(
+        "distmhd",
+        "%(prog)s COMMAND FILE [options]",
+        f"How far apart are the solutions of an exact constraint problem?\n\ncommands:\n{listing}",
+        f"example:\n  distmhd solve tilings.dlx --plot distances.pdf\n  distmhd solve --help\n\n{_EXIT_STATUSES}",
+    )
+    parser.add_argument("command", nargs="?", choices=COMMANDS, metavar="COMMAND", help=argparse.SUPPRESS)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and the vector path in use")
+    return parser
+
+
+def _command_parser(name: str) -> argparse.ArgumentParser:
+    command = COMMANDS[name]
+    examples = "\n".join(f"  distmhd {name} {example}" for example in command.examples)
+    required = {"diverse": "FILE -k K", "submit": "[FILE] --address URL"}.get(name, "FILE")
+    description = f"{command.answers[0].upper()}{command.answers[1:]}."
+    parser = _Parser(f"distmhd {name}", f"%(prog)s {required} [options]", description, f"examples:\n{examples}")
+    parser.set_defaults(command=name)
+    if name == "submit":
+        from distmhd.cli import submit
+
+        submit.add_arguments(parser)
+    else:
+        parser.add_argument("file", metavar="FILE", help="the problem, which may be compressed; - is standard input")
+    parser.add_argument("--json", action="store_true", help="print one JSON object, and nothing else")
+    reading = parser.add_argument_group("reading FILE")
+    for flag in (*command.flags.split(), *READING):
+        option = "-k" if flag == "k" else f"--{flag.replace('_', '-')}"
+        details = _method_flag(name) if flag == "method" else _FLAGS[flag]
+        (reading if flag in READING else parser).add_argument(option, default=None, **details)
+    return parser
+
+
+def _method_flag(command: str) -> dict[str, Any]:
+    user = "solve" if command in ("plan", "submit") else command
+    published = ", ".join(method for method, used_by in COMMAND_OF_METHOD.items() if used_by == user)
+    return {"metavar": "NAME", "help": f"auto (the default), or a published algorithm: {published}"}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, usage: str, description: str, epilog: str) -> None:
+        super().__init__(prog, usage, description, epilog, formatter_class=_Formatter, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {printable(message)}; see `{self.prog} --help`\n")
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """Left to find the width itself, argparse imports shutil and three compression libraries on every run."""
+
+    def __init__(self, prog: str) -> None:
+        try:
+            columns = os.get_terminal_size().columns or 80
+        except OSError:
+            columns = 80
+        super().__init__(prog, width=min(columns, 110) - 2)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from distmhd import __version__
+        from distmhd.cli import streams
+        from distmhd.kernels._native import vector_path
+
+        python = ".".join(map(str, sys.version_info[:3]))
+        streams.write([f"distmhd {__version__} (vector path: {vector_path()}; Python {python})\n"])
+        parser.exit()

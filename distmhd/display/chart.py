@@ -1,0 +1,63 @@
+"""A polynomial as a bar chart of a given size, in characters."""
+
+from collections.abc import Sequence
+from math import gcd
+from typing import NamedTuple
+
+from distmhd.display.numbers import rounded
+
+BLOCKS = "▏▎▍▌▋▊▉█"
+"""From one eighth of a cell to a whole one."""
+_LONGEST_BAR = 60
+
+
+class Row(NamedTuple):
+    """The pairs at distances `first` to `last`."""
+
+    first: int
+    last: int
+    pairs: int
+
+    @property
+    def label(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+
+
+def distance_step(polynomial: Sequence[int]) -> int:
+    """The greatest number that divides every distance that occurs. It is often 2."""
+    return gcd(*(k for k, pairs in enumerate(polynomial) if pairs)) or 1
+
+
+def binned(polynomial: Sequence[int], most: int) -> list[Row]:
+    """At most `most` rows, which is 2 or more: distance 0, then even bins from the next distance that occurs.
+
+    Bins go by the step between distances, or those that caught one distance more would stand out falsely.
+    """
+    if len(polynomial) < 2:
+        return [Row(0, 0, pairs) for pairs in polynomial]
+    least = next(k for k, pairs in enumerate(polynomial) if k and pairs)
+    distances = range(least, len(polynomial), distance_step(polynomial))
+    size = -(-len(distances) // (most - 1))
+    bins = [range(1), *(distances[start : start + size] for start in range(0, len(distances), size))]
+    return [Row(members[0], members[-1], sum(polynomial[k] for k in members)) for members in bins]
+
+
+def chart(polynomial: Sequence[int], width: int, height: int, blocks: bool) -> list[str]:
+    """A heading and the bars. Without `blocks`, in ASCII."""
+    rows = binned(polynomial, max(height - 1, 2))
+    cells = [("Distance", "Ordered pairs"), *((row.label, rounded(row.pairs)) for row in rows)]
+    left, right = (max(map(len, column)) for column in zip(*cells, strict=True))
+    room = max(min(width - left - right - 5, _LONGEST_BAR), 1)
+    peak = max(row.pairs for row in rows)
+    bars = ["", *(_bar(row.pairs, peak, room, blocks) for row in rows)]
+    return [
+        f"{label:>{left}}  {pairs:>{right}}  {bar}".rstrip() for (label, pairs), bar in zip(cells, bars, strict=True)
+    ]
+
+
+def _bar(pairs: int, peak: int, room: int, blocks: bool) -> str:
+    """Any count but 0 leaves a mark."""
+    whole, eighths = divmod(max(8 * room * pairs // peak, pairs > 0), 8)
+    if blocks:
+        return BLOCKS[-1] * whole + (BLOCKS[eighths - 1] if eighths else "")
+    return "#" * whole or "." * bool(pairs)

@@ -1,0 +1,83 @@
+"""The files that a run is to write: checked before it starts, and written once it has its answer."""
+
+import os
+import warnings
+from collections.abc import Iterable
+
+from distmhd.errors import InputError
+from distmhd.formula import printable, quoted
+from distmhd.results import Distribution
+
+Path = str | os.PathLike[str]
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+
+
+def plot_format(path: Path) -> str:
+    format = os.path.splitext(path)[1][1:].lower()
+    if format not in PLOT_FORMATS:
+        raise InputError(f"{_name(path)}: a plot's format goes by its name; end it in .png, .svg or .pdf")
+    return format
+
+
+def check(plot: Path | None, csv: Path | None, in_use: Iterable[object]) -> None:
+    """Refuse a file that cannot be written, or that is one of the paths among `in_use`. No file is changed."""
+    taken = [path for path in in_use if isinstance(path, str | os.PathLike)]
+    for flag, path in (("plot", plot), ("csv", csv)):
+        if path is None:
+            continue
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
+            raise InputError(f"{flag} must be the name of a file, not {quoted(path)}")
+        if flag == "plot":
+            plot_format(path)
+        if any(_same(path, other) for other in taken):
+            raise InputError(f"{_name(path)}: this run uses the file already; give --{flag} another name")
+        try:
+            _try_writing(path)
+        except OSError as error:
+            raise InputError(_unwritable(path, error)) from None
+        taken.append(path)
+
+
+def write(result: Distribution, plot: Path | None, csv: Path | None) -> list[str]:
+    """Write each file that can be written, and return a message for each that cannot."""
+    failures = []
+    for path, save in ((csv, result.to_csv), (plot, result.plot)):
+        try:
+            if path is not None:
+                save(path)
+        except Exception as error:  # Whatever went wrong, the answer may have taken days and must reach the user.
+            failures.append(_unwritable(path or "", error))
+    return failures
+
+
+def write_or_warn(result: Distribution, plot: Path | None, csv: Path | None) -> None:
+    for failure in write(result, plot, csv):
+        warnings.warn(failure, stacklevel=3)
+
+
+def _same(first: Path, second: Path) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+    except ValueError:
+        return False
+
+
+def _try_writing(path: Path) -> None:
+    if not os.path.exists(path):
+        target = os.path.realpath(path) if os.path.islink(path) else path
+        os.close(os.open(target, os.O_WRONLY | os.O_CREAT | os.O_EXCL))
+        os.remove(target)
+    elif os.path.isfile(path) or os.path.isdir(path):  # To open and close a pipe would end its reader's input.
+        os.close(os.open(path, os.O_WRONLY))
+
+
+def _unwritable(path: Path, error: Exception) -> str:
+    cause = printable(str(getattr(error, "strerror", None) or error))
+    return f"{_name(path)}: cannot be written ({cause}); check the folder, its permissions and its free space"
+
+
+def _name(path: Path) -> str:
+    return printable(os.fsdecode(path))

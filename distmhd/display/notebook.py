@@ -1,0 +1,47 @@
+"""A result as HTML, which needs no script, no image and no particular theme."""
+
+from html import escape
+
+from distmhd.display import summary
+from distmhd.display.chart import binned
+from distmhd.display.numbers import rounded
+from distmhd.results import Distribution, Forecast, Result, Solution
+
+_CHART_ROWS = 25
+_BAR_PIXELS = 320
+_MOST_LABELS = 200
+_LEFT = 'style="text-align:left;overflow-wrap:anywhere"'
+_TIGHT = 'style="text-align:right;padding:1px 8px"'
+
+
+def html(result: Result) -> str:
+    facts = summary.facts(result)
+    facts = [*facts, *((heading, _listed(labels)) for heading, labels in summary.groups(result))]
+    if not isinstance(result, Forecast):
+        facts += summary.effort(result.stats)
+    rows = "".join(f"<tr><th {_LEFT}>{_text(label)}</th><td {_LEFT}>{_text(text)}</td></tr>" for label, text in facts)
+    chart = _chart(result.polynomial) if isinstance(result, Distribution) and result.solutions > 1 else ""
+    # The classes keep MathJax away from names with dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{chart}</div>'
+
+
+def _text(text: str) -> str:
+    """Some front ends look for mathematics whatever the class, but none across elements."""
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def _listed(labels: Solution) -> str:
+    more = f", and {len(labels) - _MOST_LABELS:,} more" if len(labels) > _MOST_LABELS else ""
+    return ", ".join(map(str, labels[:_MOST_LABELS])) + more if labels else "nothing"
+
+
+def _chart(polynomial: list[int]) -> str:
+    rows = binned(polynomial, _CHART_ROWS)
+    peak = max(row.pairs for row in rows)
+    lines = [f"<tr><th {_TIGHT}>Distance</th><th {_TIGHT}>Ordered pairs</th><th></th></tr>"]
+    for row in rows:
+        pixels = max(_BAR_PIXELS * row.pairs // peak, int(row.pairs > 0))
+        bar = f'<div style="background:#3b6ea5;height:0.9em;width:{pixels}px"></div>'
+        cells = "".join(f"<td {_TIGHT}>{cell}</td>" for cell in (row.label, rounded(row.pairs), bar))
+        lines.append(f"<tr>{cells}</tr>")
+    return f"<table>{''.join(lines)}</table>"

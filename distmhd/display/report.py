@@ -1,0 +1,95 @@
+"""A result as text for a terminal."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TextIO
+
+from distmhd.display import summary
+from distmhd.display.chart import BLOCKS, chart
+from distmhd.formula import Formula, counted, printable
+from distmhd.results import Distribution, Forecast, Result, Solution
+
+_PROMPT_LINES = 2
+_FEWEST_CHART_LINES = 7
+_MOST_CHART_LINES = 42
+
+
+class Screen(NamedTuple):
+    """What a report has to fit. Output that goes to no terminal gets these defaults."""
+
+    width: int = 80
+    height: int = 24
+    blocks: bool = True
+    """The encoding has block characters."""
+
+    @staticmethod
+    def of(stream: TextIO) -> "Screen":
+        encoding = stream.encoding or "utf-8"
+        screen = Screen(blocks=BLOCKS.encode(encoding, "replace").decode(encoding) == BLOCKS)
+        try:
+            width, height = os.get_terminal_size(stream.fileno())
+        except (OSError, ValueError):
+            return screen
+        return Screen(width or screen.width, height or screen.height, screen.blocks)
+
+
+def report(result: Result, formula: Formula | None, screen: Screen, notes: summary.Facts) -> Iterator[str]:
+    """The lines of the report. `notes` follow the answer's own facts."""
+    head = [*_input(formula), *summary.facts(result), *notes]
+    foot = [] if isinstance(result, Forecast) else summary.effort(result.stats)
+    indent = max(len(label) for label, _ in head + foot) + 2
+    above, below = (list(_aligned(facts, indent, screen.width)) for facts in (head, foot))
+    body: list[str] = []
+    if isinstance(result, Distribution) and result.solutions > 1:
+        height = screen.height - len(above) - len(below) - 2 - _PROMPT_LINES
+        height = min(max(height, _FEWEST_CHART_LINES), _MOST_CHART_LINES)
+        body = ["", *chart(result.polynomial, screen.width, height, screen.blocks)]
+    elif formula is not None:
+        body = list(_solutions(summary.groups(result), formula, screen.width))
+    yield from above
+    yield from body
+    if body and below:
+        yield ""
+    yield from below
+
+
+def _input(formula: Formula | None) -> summary.Facts:
+    if formula is None or formula.origin is None:
+        return []
+    sizes = f"{counted(formula.variables, 'variable')}, {counted(len(formula.constraints), 'constraint')}"
+    origin = formula.origin
+    return [("Input", f"{origin.name} ({sizes})"), ("Read as", f"{origin.format}: {origin.reading}")]
+
+
+def _aligned(facts: summary.Facts, indent: int, width: int) -> Iterator[str]:
+    for label, text in facts:
+        for number, line in enumerate(_filled(printable(text).split(" "), width - indent)):
+            yield f"{'' if number else label:<{indent}}{line}"
+
+
+def _solutions(groups: list[tuple[str, Solution]], formula: Formula, width: int) -> Iterator[str]:
+    numbers = {name: x for x, name in enumerate(formula.names or (), 1)} if groups else {}
+    for heading, labels in groups:
+        yield ""
+        yield f"{heading} ({len(labels):,})" if labels else f"{heading}: nothing"
+        texts = [formula.describe(numbers[label] if isinstance(label, str) else label) for label in labels]
+        if formula.names is None and texts != list(map(str, labels)):
+            # These are options: each has its position, which the JSON gives, and its items.
+            digits = len(str(formula.variables))
+            yield from (f"  {label:>{digits}}  {text}" for label, text in zip(labels, texts, strict=True))
+        elif any(" " in text for text in texts):
+            yield from (f"  {text}" for text in texts)
+        else:
+            yield from (f"  {line}" for line in _filled(texts, width - 2))
+
+
+def _filled(words: Iterable[str], width: int) -> Iterator[str]:
+    """Lines of whole words. A long word, such as a name or a count, is never broken."""
+    line = ""
+    for word in words:
+        if line and len(line) + 1 + len(word) > width:
+            yield line
+            line = ""
+        line = f"{line} {word}" if line else word
+    if line:
+        yield line
