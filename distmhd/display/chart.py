@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
-from distmhd.display.numbers import rounded
+from distmhd.display.numbers import EXACT_DIGITS, rounded
 
 BLOCKS = "▏▎▍▌▋▊▉█"
 """From one eighth of a cell to a whole one."""
@@ -42,10 +42,16 @@ def binned(polynomial: Sequence[int], most: int) -> list[Row]:
     return [Row(members[0], members[-1], sum(polynomial[k] for k in members)) for members in bins]
 
 
+def shown_counts(rows: list[Row]) -> list[str]:
+    """All in full, or if one is too long for that, all but the short ones rounded."""
+    in_full = all(row.pairs < 10**EXACT_DIGITS for row in rows)
+    return [rounded(row.pairs, EXACT_DIGITS if in_full else 6) for row in rows]
+
+
 def chart(polynomial: Sequence[int], width: int, height: int, blocks: bool) -> list[str]:
     """A heading and the bars. Without `blocks`, in ASCII."""
     rows = binned(polynomial, max(height - 1, 2))
-    cells = [("Distance", "Ordered pairs"), *((row.label, rounded(row.pairs)) for row in rows)]
+    cells = [("Distance", "Ordered pairs"), *zip((row.label for row in rows), shown_counts(rows), strict=True)]
     left, right = (max(map(len, column)) for column in zip(*cells, strict=True))
     room = max(min(width - left - right - 5, _LONGEST_BAR), 1)
     peak = max(row.pairs for row in rows)

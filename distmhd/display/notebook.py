@@ -3,8 +3,7 @@
 from html import escape
 
 from distmhd.display import summary
-from distmhd.display.chart import binned
-from distmhd.display.numbers import rounded
+from distmhd.display.chart import binned, shown_counts
 from distmhd.results import Distribution, Forecast, Result, Solution
 
 _CHART_ROWS = 25
@@ -39,9 +38,9 @@ def _chart(polynomial: list[int]) -> str:
     rows = binned(polynomial, _CHART_ROWS)
     peak = max(row.pairs for row in rows)
     lines = [f"<tr><th {_TIGHT}>Distance</th><th {_TIGHT}>Ordered pairs</th><th></th></tr>"]
-    for row in rows:
+    for row, count in zip(rows, shown_counts(rows), strict=True):
         pixels = max(_BAR_PIXELS * row.pairs // peak, int(row.pairs > 0))
         bar = f'<div style="background:#3b6ea5;height:0.9em;width:{pixels}px"></div>'
-        cells = "".join(f"<td {_TIGHT}>{cell}</td>" for cell in (row.label, rounded(row.pairs), bar))
+        cells = "".join(f"<td {_TIGHT}>{cell}</td>" for cell in (row.label, count, bar))
         lines.append(f"<tr>{cells}</tr>")
     return f"<table>{''.join(lines)}</table>"

@@ -4,8 +4,10 @@ from math import isfinite, log10
 
 from distmhd.run.progress import format_duration
 
+EXACT_DIGITS = 15
 
-def rounded(number: int, exact_digits: int = 15) -> str:
+
+def rounded(number: int, exact_digits: int = EXACT_DIGITS) -> str:
     """A count in full if it has at most `exact_digits` digits, else such as 1.234e+5678."""
     if number < 10**exact_digits:
         return f"{number:,}"

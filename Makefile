@@ -1,0 +1,54 @@
+# Needs Python 3.11 or later, make and a C++20 compiler. Everything else is installed in .venv.
+
+IS_RECENT = -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do $$p $(IS_RECENT) && echo $$p && break; done)
+BIN = .venv/bin
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
+CPP = $(wildcard distmhd/kernels/*.cpp distmhd/kernels/*.hpp)
+
+# Installs the list that pyproject.toml has under the given keys.
+requirements = $(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1), sep="\n")' \
+	> $@.txt && $(PIP) --requirement $@.txt
+
+.PHONY: demo install develop test lint format clean
+
+demo: install
+	$(BIN)/distmhd solve examples/dominoes.dlx
+
+install: .venv/distmhd.done
+
+develop: install .venv/test.done .venv/lint.done
+
+test: install .venv/test.done
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: develop
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CPP)
+
+format: .venv/lint.done
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(CPP)
+
+clean:
+	rm -rf .venv build dist
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or later is needed; name it with PYTHON=..." >&2; exit 2; }
+	$(PYTHON) -m venv .venv
+
+# The build tools stay in .venv and the objects in build/, so that a change to the C++ compiles only what it touches.
+.venv/tools.done: pyproject.toml | $(BIN)/pip
+	@$(call requirements,["build-system"]["requires"]) cmake ninja
+	@touch $@
+
+.venv/distmhd.done: .venv/tools.done distmhd/kernels/CMakeLists.txt $(CPP)
+	@echo "Installing distmhd in .venv. The first time takes a few minutes."
+	@PATH="$(CURDIR)/$(BIN):$$PATH" SKBUILD_BUILD_DIR='build/{wheel_tag}' $(PIP) --no-build-isolation --editable .
+	@touch $@
+
+.venv/test.done .venv/lint.done: .venv/%.done: pyproject.toml | $(BIN)/pip
+	@$(call requirements,["project"]["optional-dependencies"]["$*"])
+	@touch $@
