@@ -5,7 +5,7 @@ right side is linear in each solution, so its maximum takes one (max, +) pass ov
 then lower the bound. Multipliers are whole multiples of 1 / SCALE, which keeps the bound exact.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from distmhd.component import Component
@@ -24,6 +24,10 @@ class Bound(NamedTuple):
     @property
     def distance(self) -> int:
         return (self.base + 2 * self.best_gain) // SCALE
+
+    def least_gain(self, distance: int) -> int:
+        """What each of two solutions must gain if they are to be `distance` apart."""
+        return distance * SCALE - self.base - self.best_gain
 
 
 def tighten(component: Component, circuit: Circuit, steps: int, reached: int = 0) -> Bound:
@@ -46,3 +50,26 @@ def tighten(component: Component, circuit: Circuit, steps: int, reached: int = 0
         multipliers = [max(-1.0, min(1.0, m + length * g)) for m, g in zip(multipliers, direction, strict=True)]
     assert best is not None
     return best
+
+
+def total_distance_bound(
+    component: Component, best: Callable[[Sequence[int]], tuple[int, int]], k: int, steps: int
+) -> int:
+    """The same bound for the sum of the distances among k solutions. `best` maximises a gain over the solutions.
+
+    A variable that is true in t of them parts t (k - t) pairs, which lies below a line `height + m t` of any slope m.
+    """
+    distances = component.distances
+    slopes, shares = [0.0] * len(distances), [0.5] * len(distances)
+    least = SCALE * sum(distances) * (k * k // 4)
+    for step in range(steps):
+        scaled = [round(SCALE * m) for m in slopes]
+        touching = [((k + 1) * SCALE - m) // (2 * SCALE) for m in scaled]
+        gain, solution = best([m * d for m, d in zip(scaled, distances, strict=True)])
+        heights = (d * t * (SCALE * (k - t) - m) for d, t, m in zip(distances, touching, scaled, strict=True))
+        least = min(least, sum(heights) + k * gain)
+        shares = [0.6 * old + 0.4 * value for old, value in zip(shares, component.values(solution), strict=True)]
+        length = 0.7 * (1 - step / steps) ** 2 + 0.01
+        moved = (m + length * (t - k * share) for m, t, share in zip(slopes, touching, shares, strict=True))
+        slopes = [max(1 - k, min(k - 1, m)) for m in moved]
+    return least // SCALE

@@ -1,0 +1,208 @@
+"""The farthest pair of one component: a pair from below and a bound from above, until they meet."""
+
+import random
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from distmhd.apart import cpsat, packing
+from distmhd.apart.part import CP_SAT_EFFORT, Part, efforts
+from distmhd.kernels import _native
+from distmhd.planner import listing, multipliers
+from distmhd.planner.trees import TreeSearch
+from distmhd.pulse import beat
+from distmhd.solver import circuits
+
+if TYPE_CHECKING:
+    from distmhd.run.scheduler import RunStats
+
+MULTIPLIER_STEPS = 60
+SHORT_PASS_SECONDS = 0.03
+"""A pass this short is quicker than the bounds that would shorten it."""
+LONG_PASS_SECONDS = 0.5
+"""A pass this long is worth a better tree, and workers."""
+RIVALLED_PASS_SECONDS = 10.0
+"""Before a pass this long, CP-SAT gets a quarter of its time."""
+
+
+class PairSearch:
+    """No two solutions are more than `upper` apart, and those of `pair` are `lower` apart."""
+
+    def __init__(self, part: Part, solution: int) -> None:
+        self.part, self.component = part, part.component
+        self.pair = solution, solution
+        self.lower, self.upper = 0, sum(part.component.distances)
+        self.step = 1
+        """Every distance is a multiple of this."""
+        self.needed, self.enough = 0, self.upper
+        """A pair nearer than `needed` is of no use to the caller, and one that is `enough` apart will do."""
+        self.kernels: set[str] = set()
+        self.runs: list[RunStats] = []
+        self._random = random.Random(0)
+
+    @property
+    def wanted(self) -> range:
+        """The distances that are still in question."""
+        if self.lower >= self.enough:
+            return range(0)
+        return range(-(-max(self.lower + 1, self.needed) // self.step) * self.step, self.upper + 1, self.step)
+
+    def offer(self, first: int, second: int) -> None:
+        if (distance := self.component.distance(first, second)) > self.lower:
+            self.pair, self.lower = (first, second), distance
+
+    def limit(self, upper: int) -> None:
+        """Take note that no pair, but for the known one, is more than `upper` apart."""
+        self.upper = max(self.lower, min(self.upper, upper) // self.step * self.step)
+
+    def turns(self) -> Iterator[float]:
+        """Works in ever longer turns, and yields before each a guess of its seconds. Resume only while `wanted`."""
+        part = self.part
+        if part.listed is not None:
+            return self._compare_listed()
+        self.step = 1 + packing.distances_are_even(self.component)
+        self.limit(packing.total_distance_bound(self.component, 2))
+        for effort in efforts():
+            if part.compiled:
+                break
+            yield effort
+            self._respond_by_search(effort)
+            yield effort
+            if self._is_worth_listing(effort):
+                part.try_listing(4 * effort, self._comparable(4 * effort))
+            if part.listed is not None:
+                return self._compare_listed()
+            if not part.try_compiling(2 * effort) and effort >= CP_SAT_EFFORT:
+                yield 10 * effort
+                self._ask_cp_sat(10 * effort)
+        yield from self._descend()
+
+    def _comparable(self, seconds: float) -> int:
+        return int((2 * seconds / listing.comparing_seconds(self.component, 1)) ** 0.5)
+
+    def _is_worth_listing(self, effort: float) -> bool:
+        size = self.part.listing_size(effort / 8)
+        return size.seconds < 8 * effort and size.solutions < 2 * self._comparable(4 * effort)
+
+    def _compare_listed(self) -> None:
+        self.kernels.add("listing")
+        listed, enough = self.part.listed, min(self.enough, self.upper)
+        assert listed is not None
+        distance, first, second = _native.farthest_listed(listed, listed, self.component.distances, enough)
+        self.offer(self.part.listed_at(first), self.part.listed_at(second))
+        if distance < enough:
+            self.limit(distance)
+
+    def _away_from(self, solution: int) -> list[int]:
+        values = self.component.values(solution)
+        return [-d if value else d for d, value in zip(self.component.distances, values, strict=True)]
+
+    def _respond_by_search(self, effort: float) -> None:
+        """A walk on which each solution leans away from the one before."""
+        self.kernels.add("search")
+        solution = self.pair[1]
+        seconds = max(1e-4, 2e-6 * len(self.component.distances))
+        while self.wanted and effort > 0:
+            beat()
+            effort -= seconds
+            if (answer := self.part.respond(self._away_from(solution), seconds)) is None:
+                seconds *= 2
+            else:
+                self.offer(solution, answer)
+                solution = answer
+
+    def _respond_exactly(self, solution: int) -> None:
+        """Replace each of two solutions by the farthest from the other, while that helps."""
+        reached = -1
+        while self.wanted:
+            _, answer = self.part.best(self._away_from(solution))
+            if (distance := self.component.distance(solution, answer)) <= reached:
+                return
+            self.offer(solution, answer)
+            solution, reached = answer, distance
+
+    def _ask_cp_sat(self, seconds: float) -> None:
+        self.kernels.add("cp-sat")
+        wanted = self.wanted
+        wanted = wanted[: len(range(wanted.start, self.enough, self.step)) + 1]
+        bound = cpsat.spread(self.component, 2, wanted, self.part.settings, seconds, lambda pair: self.offer(*pair))
+        if bound is not None:
+            self.limit(bound)
+
+    def _descend(self) -> Iterator[float]:
+        """Try each distance from the bound downwards. The nearer to the bound, the less of the circuit can reach it."""
+        assert self.part.compiled
+        self.kernels.add("tree")
+        circuit = self.part.compiled.circuit
+        if circuit.parities(self.component.distances) != 0b11:
+            self.step = 2
+            self.limit(self.upper)
+        bound = multipliers.Bound([0] * len(self.component.distances), multipliers.SCALE * self.upper, 0)
+        if self._pass_seconds(circuit) > SHORT_PASS_SECONDS * (1 + len(bound.gains) / 1000):
+            self._respond_exactly(self.pair[1])
+            yield 0.0
+            bound = multipliers.tighten(self.component, circuit, MULTIPLIER_STEPS, self.wanted.start - 1)
+            self.limit(bound.distance)
+            self._respond_exactly(circuit.best(bound.gains)[1])
+        while True:
+            yield 0.0
+            target = self.wanted[0]
+            if (seconds := self._seconds_to_reach(bound, target)) > SHORT_PASS_SECONDS and any(bound.gains):
+                top = self._seconds_to_reach(bound, self.wanted[-1])
+                if 2 * top < seconds:
+                    target, seconds = self.wanted[-1], top
+            yield seconds
+            if seconds > LONG_PASS_SECONDS:
+                seconds = self._improve_tree(bound, target, seconds)
+            if seconds > RIVALLED_PASS_SECONDS:
+                self._ask_cp_sat(seconds / 4 / self.part.settings.room().cores)
+                yield seconds
+            if target in self.wanted:
+                self._pass(bound, target)
+                self.limit(target - 1)
+
+    @staticmethod
+    def _pass_seconds(circuit: _native.Circuit) -> float:
+        from distmhd.solver.expand import MAX_CELL_SECONDS, MAX_PRODUCT_SECONDS
+
+        if not circuit.satisfiable:
+            return 0.0
+        cost = _native.pair_cost([circuit], [circuit])
+        return cost.products * MAX_PRODUCT_SECONDS + cost.all_cells * MAX_CELL_SECONDS
+
+    def _seconds_to_reach(self, bound: multipliers.Bound, target: int) -> float:
+        assert self.part.compiled
+        return self._pass_seconds(self.part.compiled.circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
+
+    def _improve_tree(self, bound: multipliers.Bound, target: int, seconds: float) -> float:
+        def price(circuit: _native.Circuit) -> float:
+            return self._pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
+
+        better = TreeSearch(self.part.system, price, self.part.memory // 2).run(seconds, patience=20.0)
+        if better is None or better.seconds >= seconds:
+            return seconds
+        self.part.compiled = better
+        return better.seconds
+
+    def _pass(self, bound: multipliers.Bound, target: int) -> None:
+        """Offers a farthest pair of all, if any pair is `target` apart."""
+        assert self.part.compiled
+        joins, circuit, _ = self.part.compiled
+        settings, least_gain = self.part.settings, bound.least_gain(target)
+        kept = circuit.gaining_at_least(bound.gains, least_gain)
+        if not kept.satisfiable:
+            return
+        fits = circuits.FARTHEST_CELL_BYTES * _native.pair_cost([kept], [kept]).all_cells <= self.part.memory
+        if fits and not settings.tasks and self._pass_seconds(kept) <= LONG_PASS_SECONDS:
+            return self.offer(*_native.farthest_pair(kept, kept, self.component.distances)[1:])
+
+        from distmhd.apart.max_job import FarthestJob
+        from distmhd.run import scheduler
+        from distmhd.solver.expand import farthest_task
+        from distmhd.task import Farthest
+
+        try:
+            circuits.keep(self.component, joins, circuit)
+            if task := farthest_task(self.component.subproblem(), Farthest(joins, tuple(bound.gains), least_gain)):
+                self.runs.append(scheduler.run(FarthestJob(task, self.offer), settings))
+        finally:
+            circuits.forget()

@@ -1,0 +1,314 @@
+"""k solutions whose least distance is as great as possible: a set from below and a bound from above."""
+
+import random
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, islice, product
+from math import comb, prod
+
+from distmhd.apart import cpsat, packing
+from distmhd.apart.clique import far_cliques
+from distmhd.apart.part import Part, bits_of
+from distmhd.apart.responses import LocalSearch, Ruler, bundled
+from distmhd.apart.whole import WholePair
+from distmhd.component import Component
+from distmhd.errors import RunError
+from distmhd.formula import Constraint
+from distmhd.planner import multipliers
+from distmhd.pulse import beat
+from distmhd.run.settings import Settings
+from distmhd.simplify import Simplified
+
+MOST_LISTED = 12_000
+"""The clique search compares all pairs in Python, which takes about five seconds for this many solutions."""
+MOST_CP_SAT_TERMS = 60_000
+"""Pairs times variables. Past this, CP-SAT is slow to build, to start and to stop, and proves nothing."""
+FIRST_TURN_SECONDS = 0.02
+CP_SAT_TURN_SECONDS = 0.5
+MULTIPLIER_STEPS = 80
+PICK_BYTES = 32
+"""About what a variable takes in a pick, as a set that is checked and as a list that is shown."""
+
+Pick = Sequence[int]
+"""A solution for each component, and then for each free variable."""
+
+
+class SetSearch:
+    """No k solutions have a least distance above `upper`, and `picks` are different ones with that of `lower`."""
+
+    def __init__(
+        self, simplified: Simplified, solved: dict[Component, tuple[Part, int]], k: int, settings: Settings
+    ) -> None:
+        self.k, self.kernels = k, set[str]()
+        self._simplified, self._settings = simplified, settings
+        self._pair = WholePair(simplified, solved)
+        memory = settings.room().lone_memory
+        for distance in set(simplified.free.values()):
+            part = Part(Component((), (distance,)), settings, memory)
+            part.listed = bytes(8) + (1).to_bytes(8, "little")
+            solved = {**solved, part.component: (part, 0)}
+        components = [*simplified.components, *(Component((), (d,)) for d in simplified.free.values())]
+        self._parts = [solved[component][0] for component in components]
+        self._places: dict[Part, list[int]] = defaultdict(list)
+        for place, part in enumerate(self._parts):
+            self._places[part].append(place)
+        self.picks: list[Pick] = [[solved[component][1] for component in components]]
+        self.lower, self.upper, self._step = 0, self._pair.upper, 1
+        self.complete = False
+        """The picks are k, or all the solutions that there are."""
+        self._totals: dict[Part, int] = {}
+
+    def solutions(self) -> list[frozenset[int]]:
+        """The true variables of each pick, helpers included."""
+        simplified, first_free = self._simplified, len(self._simplified.components)
+        true_free = ([x for x, true in zip(simplified.free, p[first_free:], strict=True) if true] for p in self.picks)
+        return [simplified.whole(pick[:first_free], true) for pick, true in zip(self.picks, true_free, strict=True)]
+
+    def run(self) -> None:
+        self._start()
+        if len(self.picks) < max(self.k, 2) or not self._is_open:
+            self.upper = self.lower
+        elif self.k == 2:
+            self._find_pair()
+        else:
+            self._find_set()
+
+    @property
+    def _is_open(self) -> bool:
+        return self.lower < self.upper
+
+    def _limit(self, upper: int) -> None:
+        self.upper = max(self.lower, min(self.upper, upper) // self._step * self._step)
+
+    def _offer(self, picks: list[Pick], least: int) -> None:
+        """Only a positive distance can be better than the first picks, so these are different too."""
+        if least > self.lower:
+            self.picks, self.lower = picks, least
+
+    def _start(self) -> None:
+        """Any k different solutions, from as few components as it takes."""
+        first = self.picks[0]
+        choices: dict[int, list[int]] = {}
+        for place in sorted(range(len(first)), key=lambda place: not self._parts[place].responds_exactly):
+            if (wanted := -(-self.k // prod(len(c) for c in choices.values()))) == 1:
+                break
+            if len(found := different_solutions(self._parts[place], first[place], wanted)) > 1:
+                choices[place] = found
+        size = min(self.k, prod(map(len, choices.values())))
+        if PICK_BYTES * size * len(self._simplified.meaning) > max(self._settings.room().lone_memory, 1 << 26):
+            raise RunError(f"{size:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
+        picks: list[Pick] = []
+        for chosen in islice(product(*choices.values()), self.k):
+            beat()
+            picks.append(pick := list(first))
+            for place, solution in zip(choices, chosen, strict=True):
+                pick[place] = solution
+        self.lower, self.picks, self.complete = self._least(picks, list(choices)), picks, True
+
+    def _words(self, picks: Sequence[Pick], places: Sequence[int]) -> list[int]:
+        """The picks as bit sets in which a variable has a bit for each unit of its distance."""
+        words = [0] * len(picks)
+        for place in places:
+            component, spelled = self._parts[place].component, {}
+            for solution in {pick[place] for pick in picks}:
+                beat()
+                values = zip(component.values(solution), component.distances, strict=True)
+                spelled[solution] = bits_of(b"".join(bytes([value]) * distance for value, distance in values))
+            width = sum(component.distances)
+            words = [word << width | spelled[pick[place]] for word, pick in zip(words, picks, strict=True)]
+        return words
+
+    def _least(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
+        return least_distance(self._words(picks, places)) or 0
+
+    def _find_pair(self) -> None:
+        try:
+            self._pair.run()
+        finally:
+            pairs = [self._pair.searches[component].pair for component in self._simplified.components]
+            pairs += [(0, 1)] * len(self._simplified.free)
+            self._offer(list(zip(*pairs, strict=True)), self._pair.lower)
+            self._limit(self._pair.upper)
+            self.kernels.update(self._pair.stats()["kernels"])
+
+    def _find_set(self) -> None:
+        if all(packing.distances_are_even(part.component) for part in self._places):
+            self._step = 2
+        self._totals = {part: packing.total_distance_bound(part.component, self.k) for part in self._places}
+        self._limit_by_totals()
+        improving, cliques, tightened = self._improve(), None, set()
+        seconds = FIRST_TURN_SECONDS
+        while self._is_open:
+            self._take_turn(improving, seconds)
+            if self._is_open:
+                self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
+                self._limit(self._pair.upper)
+            for part in self._places:
+                if self._is_open and self._prepare(part, seconds) and part not in tightened:
+                    tightened.add(part)
+                    self._tighten(part)
+            self._limit_by_totals()
+            if cliques is None and self._is_listed():
+                cliques = self._search_cliques()
+            if cliques is not None:
+                self._take_turn(cliques, 4 * seconds)
+            elif self._is_open and seconds >= CP_SAT_TURN_SECONDS:
+                self._ask_cp_sat(3 * seconds)
+            seconds *= 3
+
+    def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while self._is_open and time.monotonic() < end:
+            beat()
+            next(steps, None)
+
+    def _prepare(self, part: Part, seconds: float) -> bool:
+        """Try to get exact best responses, and return whether there are."""
+        beat()
+        share = seconds / len(self._places)
+        return part.try_listing(share / 2, MOST_LISTED) or part.try_compiling(share)
+
+    def _tighten(self, part: Part) -> None:
+        if part.component.constraints:
+            steps = MULTIPLIER_STEPS // (8 if part.is_long else 1)
+            total = multipliers.total_distance_bound(part.component, part.best, self.k, steps)
+            self._totals[part] = min(self._totals[part], total)
+
+    def _limit_by_totals(self) -> None:
+        """Plotkin's argument: the least distance is at most the mean."""
+        total = sum(self._totals[part] * len(places) for part, places in self._places.items())
+        self._limit(total // comb(self.k, 2))
+
+    def _improve(self) -> Iterator[None]:
+        self.kernels.add("search")
+        rng = random.Random(0)
+        blocks = [
+            block
+            for part, places in self._places.items()
+            if any(part.component.distances)
+            for block in bundled(part, places, self.k)
+        ]
+        blocks.sort(key=lambda block: -len(block.places) * sum(block.part.component.distances))
+        while True:
+            start, stalled = self.picks, 0
+            search = LocalSearch(blocks, [[pick[block.places[0]] for pick in start] for block in blocks])
+            while self.picks is start:  # Until another method has found better picks to go on from.
+                target = self.lower + self._step if 2 * search.least > self.lower and rng.random() < 0.5 else self.upper
+                try:
+                    stalled = 0 if search.sweep(target) else stalled + 1
+                finally:
+                    if search.least > self.lower:
+                        self._offer(start := self._picks_of(search), search.least)
+                if stalled > 12:
+                    search.kick()
+                    stalled = 0
+                yield
+
+    def _picks_of(self, search: LocalSearch) -> list[Pick]:
+        picks = [list(pick) for pick in self.picks]
+        for block, solutions in zip(search.blocks, search.picks, strict=True):
+            for pick, solution in zip(picks, solutions, strict=True):
+                for place in block.places:
+                    pick[place] = solution
+        return list(picks)
+
+    def _measured_places(self) -> list[int]:
+        return [place for place, part in enumerate(self._parts) if any(part.component.distances)]
+
+    def _is_listed(self) -> bool:
+        solutions = 1
+        for place in self._measured_places():
+            part = self._parts[place]
+            if part.listed is None:
+                return False
+            if (solutions := solutions * len(part.listed) // part.component.solution_bytes) > MOST_LISTED:
+                return False
+        return solutions**2 // 16 <= self._settings.room().lone_memory
+
+    def _search_cliques(self) -> Iterator[None]:
+        self.kernels.add("clique")
+        places = [place for place in self._measured_places() if len(self._parts[place].solutions) > 1]
+        choices = [dict(zip(places, c, strict=True)) for c in product(*(self._parts[p].solutions for p in places))]
+        by_word = dict(zip(self._words(choices, places), choices, strict=True))  # type: ignore[arg-type]
+        words = list(by_word)
+        random.Random(0).shuffle(words)
+        while True:
+            least = self.lower + 1
+            for clique in far_cliques(words, self.k, least):
+                if clique is not None:
+                    chosen = [by_word[words[v]] for v in clique]
+                    picks: list[Pick] = [[c.get(place, s) for place, s in enumerate(self.picks[0])] for c in chosen]
+                    self._offer(picks, self._least(picks, places))
+                yield
+                if self.lower >= least:
+                    break
+            else:
+                self._limit(least - 1)
+                return
+
+    def _ask_cp_sat(self, seconds: float) -> None:
+        places = self._measured_places()
+        components = [self._parts[place].component for place in places]
+        starts = list(accumulate((len(component.distances) for component in components), initial=0))
+        if starts[-1] * comb(self.k, 2) > MOST_CP_SAT_TERMS:
+            return
+        self.kernels.add("cp-sat")
+        joined = _joined(components, starts)
+
+        def offer(solutions: list[int]) -> None:
+            picks = [list(self.picks[0]) for _ in solutions]
+            for pick, solution in zip(picks, solutions, strict=True):
+                for place, begin, end in zip(places, starts, starts[1:], strict=False):
+                    pick[place] = solution >> begin & (1 << end - begin) - 1
+            ruler = Ruler(joined.distances)
+            self._offer(list(picks), min(min(ruler.distances(s, solutions[:i])) for i, s in enumerate(solutions) if i))
+
+        wanted = range(self.lower + self._step, self.upper + 1, self._step)
+        if (bound := cpsat.spread(joined, self.k, wanted, self._settings, seconds, offer)) is not None:
+            self._limit(bound)
+
+
+def _joined(components: list[Component], starts: list[int]) -> Component:
+    rows = tuple(
+        row._replace(literals=tuple(x + start if x > 0 else x - start for x in row.literals))
+        for component, start in zip(components, starts, strict=False)
+        for row in component.constraints
+    )
+    return Component(rows, tuple(distance for component in components for distance in component.distances))
+
+
+def least_distance(words: Sequence[int]) -> int | None:
+    """The fewest bits in which two of the words differ."""
+    least = None
+    for i, word in enumerate(words[1:], 1):
+        beat()
+        nearest = min((word ^ other).bit_count() for other in words[:i])
+        least = nearest if least is None else min(least, nearest)
+    return least
+
+
+def different_solutions(part: Part, first: int, wanted: int) -> list[int]:
+    """`wanted` solutions, or all if there are fewer."""
+    component, rng = part.component, random.Random(0)
+    found, misses = {first: None}, 0
+    while len(found) < wanted:
+        beat()
+        if part.listed is not None:
+            return part.solutions[:wanted]
+        solution = part.respond([rng.randint(-9, 9) for _ in component.distances], 0.01)
+        if solution is None or solution in found:
+            misses += 1
+            if misses < 4 + len(found) or part.try_listing(0.01 * misses, 4 * wanted):
+                continue
+            rows = tuple(_other_than(component, known) for known in found)
+            rest = component._replace(constraints=component.constraints + rows)
+            if (solution := Part(rest, part.settings, part.memory).any_solution()) is None:
+                break
+        found[solution] = None
+    return list(found)
+
+
+def _other_than(component: Component, solution: int) -> Constraint:
+    literals = tuple(-x if value else x for x, value in enumerate(component.values(solution), 1))
+    return Constraint(literals, 1, len(literals))
