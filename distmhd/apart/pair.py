@@ -1,11 +1,10 @@
 """The farthest pair of one component: a pair from below and a bound from above, until they meet."""
 
-import random
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from distmhd.apart import cpsat, packing
-from distmhd.apart.part import CP_SAT_EFFORT, Part, efforts
+from distmhd.apart import cpsat, packing, relaxation
+from distmhd.apart.part import Part, efforts
 from distmhd.kernels import _native
 from distmhd.planner import listing, multipliers
 from distmhd.planner.trees import TreeSearch
@@ -16,6 +15,8 @@ if TYPE_CHECKING:
     from distmhd.run.scheduler import RunStats
 
 MULTIPLIER_STEPS = 60
+RELAXATION_EFFORT = 0.1
+"""The linear relaxation waits for this turn, since loading its solver takes about as long."""
 SHORT_PASS_SECONDS = 0.03
 """A pass this short is quicker than the bounds that would shorten it."""
 LONG_PASS_SECONDS = 0.5
@@ -37,7 +38,6 @@ class PairSearch:
         """A pair nearer than `needed` is of no use to the caller, and one that is `enough` apart will do."""
         self.kernels: set[str] = set()
         self.runs: list[RunStats] = []
-        self._random = random.Random(0)
 
     @property
     def wanted(self) -> range:
@@ -61,17 +61,22 @@ class PairSearch:
             return self._compare_listed()
         self.step = 1 + packing.distances_are_even(self.component)
         self.limit(packing.total_distance_bound(self.component, 2))
+        relaxed = False
         for effort in efforts():
             if part.compiled:
                 break
             yield effort
             self._respond_by_search(effort)
+            if not relaxed and effort >= RELAXATION_EFFORT:
+                yield effort
+                relaxed = True
+                self.limit(relaxation.total_distance_bound(self.component, 2))
             yield effort
             if self._is_worth_listing(effort):
                 part.try_listing(4 * effort, self._comparable(4 * effort))
             if part.listed is not None:
                 return self._compare_listed()
-            if not part.try_compiling(2 * effort) and effort >= CP_SAT_EFFORT:
+            if not part.try_compiling(2 * effort) and part.needs_cp_sat(effort):
                 yield 10 * effort
                 self._ask_cp_sat(10 * effort)
         yield from self._descend()
@@ -103,12 +108,14 @@ class PairSearch:
         seconds = max(1e-4, 2e-6 * len(self.component.distances))
         while self.wanted and effort > 0:
             beat()
-            effort -= seconds
+            effort -= 4 * seconds
             if (answer := self.part.respond(self._away_from(solution), seconds)) is None:
                 seconds *= 2
             else:
                 self.offer(solution, answer)
                 solution = answer
+                if (answer := self.part.avoid([solution], self._away_from(solution), seconds)) is not None:
+                    self.offer(solution, answer)
 
     def _respond_exactly(self, solution: int) -> None:
         """Replace each of two solutions by the farthest from the other, while that helps."""

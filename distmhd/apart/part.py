@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import compress, count
+from math import log2
 
 from distmhd.apart import cpsat
 from distmhd.component import Component
 from distmhd.kernels import _native
 from distmhd.planner import listing
-from distmhd.planner.trees import Compiled, TreeSearch, balanced_tree
+from distmhd.planner.trees import STEP_SECONDS, Compiled, TreeSearch, balanced_tree
 from distmhd.run.settings import Settings
+from distmhd.task import Joins
 
 FIRST_EFFORT = 0.004
 """The methods take turns with growing effort, in modelled seconds, since none can tell how long it will need."""
@@ -70,12 +72,25 @@ class Part:
 
     def try_compiling(self, effort: float) -> bool:
         if self.compiled is None and self.is_long and not self._trees.spent:
-            joins = balanced_tree(self.system)
-            if circuit := _native.build_circuit(self.system, joins, 5000 * self.system.variables, self.memory):
-                self.compiled = Compiled(joins, circuit, 0.0)
+            self._compile(balanced_tree(self.system), 5000 * self.system.variables)
         if self.compiled is None:
-            self.compiled = self._trees.run(1e9, patience=effort)
+            self.compiled = self._trees.run(1e9, patience=effort / 2)
+        # The tree search spreads its effort to find a good tree. Any will do here, so one gets a long try.
+        if self.compiled is None and self.seems_to_compile(8 * effort):
+            self._compile(self._trees.modelled[1], int(2 * effort / STEP_SECONDS))
         return self.compiled is not None
+
+    def seems_to_compile(self, seconds: float) -> bool:
+        """By the model of the best tree so far, whose products are about the square of the steps of one side."""
+        return self._trees.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
+
+    def needs_cp_sat(self, effort: float) -> bool:
+        """Its turn is put off once where the next should bring a circuit."""
+        return effort >= CP_SAT_EFFORT * (3 if self.seems_to_compile(30 * effort) else 1)
+
+    def _compile(self, joins: Joins, steps: int) -> None:
+        if circuit := _native.build_circuit(self.system, joins, min(steps, 1 << 62), self.memory):
+            self.compiled = Compiled(joins, circuit, 0.0)
 
     @cached_property
     def _trees(self) -> TreeSearch:
@@ -98,7 +113,7 @@ class Part:
             # Restarts never finish a search tree that is larger than their patience, and listing does.
             if self.try_listing(effort, listing.QUICK_SOLUTIONS) or self.try_compiling(effort):
                 continue
-            if effort >= CP_SAT_EFFORT:
+            if self.needs_cp_sat(effort):
                 found, exhausted = cpsat.any_solution(self.component, self.settings, 10 * effort)
                 if found is not None or exhausted:
                     return found
@@ -120,7 +135,42 @@ class Part:
         """A solution with a great total gain. Backtracking only leans that way, and gives up after `seconds`."""
         if self.responds_exactly:
             return self.best(gains)[1]
-        return self._search.find(gains, steps_in(seconds), next(self._seeds))[0]
+        return self._lean(self._search, gains, seconds)
+
+    def avoid(self, solutions: Sequence[int], gains: Sequence[int], seconds: float) -> int | None:
+        """A solution that shares no scarce literal with the given ones, as those that meet a packing bound do.
+
+        Propagation then does what leaning cannot: it keeps the last choices from being forced onto shared ones.
+        """
+        used = {x if value else -x for s in solutions for x, value in enumerate(self.component.values(s), 1)}
+        shunned = self._scarce & used
+        search = _native.Search(self.system.assuming([-x for x in shunned if -x not in shunned]))
+        return self._lean(search, gains, seconds)
+
+    def _lean(self, search: _native.Search, gains: Sequence[int], seconds: float) -> int | None:
+        """Every other time it goes by gain for each row used, since a variable in many rows crowds others out."""
+        if (seed := next(self._seeds)) % 4 < 2:
+            gains = [16 * gain // (len(rows) or 1) for gain, rows in zip(gains, self.rows_of, strict=True)]
+        return search.find(gains, steps_in(seconds), seed)[0]
+
+    @cached_property
+    def rows_of(self) -> list[list[int]]:
+        """For each variable, the numbers of its rows."""
+        rows: list[list[int]] = [[] for _ in self.component.distances]
+        for number, row in enumerate(self.component.constraints):
+            for literal in row.literals:
+                rows[abs(literal) - 1].append(number)
+        return rows
+
+    @cached_property
+    def _scarce(self) -> set[int]:
+        """The measured literals of the rows where at most half can be true, and the like for false."""
+        scarce: set[int] = set()
+        for literals, low, high, weights in self.component.constraints:
+            total = sum(weights) if weights else len(literals)
+            if 2 * high <= total or 2 * low >= total:
+                scarce.update(literals if 2 * high <= total else (-x for x in literals))
+        return {x for x in scarce if self.component.distances[abs(x) - 1]}
 
 
 def bits_of(values: Sequence[int]) -> int:

@@ -5,7 +5,9 @@ distances: by the squares of what they lack of a target.
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, count
 from typing import NamedTuple
 
 from distmhd.apart.part import Part, bits_of
@@ -101,17 +103,17 @@ class LocalSearch:
 
         def cost(solution: int) -> int:
             given = self._distances(block, solution, others)
-            return sum((need - d) ** 2 for need, d in zip(needs, given, strict=True) if need > d)
+            return _shortfall(need - d for need, d in zip(needs, given, strict=True))
 
         before = cost(solutions[i])
-        candidates = self._candidates(block.part, solutions[i], others, lacking)
+        candidates = self._candidates(block, solutions[i], others, lacking)
         after, _, best = min(((cost(s), self._random.random(), s) for s in candidates), default=(before + 1, 0, 0))
         if after <= before and best != solutions[i]:
             self._place(block, solutions, i, best)
         return after < before
 
-    def _candidates(self, part: Part, current: int, others: list[int], lacking: list[int]) -> list[int]:
-        component, rng = part.component, self._random
+    def _candidates(self, block: Block, current: int, others: list[int], lacking: list[int]) -> list[int]:
+        part, component, rng = block.part, block.part.component, self._random
         if part.listed is not None and len(part.listed) <= FEW_SOLUTIONS * component.solution_bytes:
             return part.solutions
         # A best response is linear and so goes to extremes. A pull towards the current solution, and noise, temper it.
@@ -124,8 +126,13 @@ class LocalSearch:
             beat()
             away = unit * weight, -unit * weight
             gains = [gain + away[value] for gain, value in zip(gains, component.values(other), strict=True)]
-        solution = self._respond(part, [round(gain * d) for gain, d in zip(gains, component.distances, strict=True)])
-        return [] if solution is None else [solution]
+        whole = [round(gain * d) for gain, d in zip(gains, component.distances, strict=True)]
+        found = [self._respond(part, whole)]
+        if not part.responds_exactly:
+            shunned = [other for other, lack in zip(others, lacking, strict=True) if lack > 0 or rng.random() < 0.8]
+            found.append(part.avoid(shunned, whole, self._patience[part]))
+        answers = [solution for solution in found if solution is not None]
+        return answers + [_blend(block, current, answer, others, lacking) for answer in answers]
 
     def _respond(self, part: Part, gains: list[int]) -> int | None:
         solution = part.respond(gains, self._patience[part])
@@ -139,3 +146,42 @@ class LocalSearch:
         for j in range(self._k):
             if j != i:
                 self._apart[i][j] = self._apart[j][i] = self._apart[i][j] + new[j] - old[j]
+
+
+def _blend(block: Block, current: int, answer: int, others: list[int], lacking: list[int]) -> int:
+    """`current` with those parts of `answer` that do no harm."""
+    component, copies = block.part.component, len(block.places)
+    values = bytearray(component.values(current))
+    agreements = [component.values(~(current ^ other) & (1 << len(values)) - 1) for other in others]
+    cost = _shortfall(lacking)
+    for piece in _independent_changes(block.part, current ^ answer):
+        beat()
+        changes = (sum(component.distances[x] * (2 * agrees[x] - 1) for x in piece) for agrees in agreements)
+        after = [lack - copies * change for lack, change in zip(lacking, changes, strict=True)]
+        if (new_cost := _shortfall(after)) <= cost:
+            lacking, cost = after, new_cost
+            for x in piece:
+                values[x] ^= 1
+    return bits_of(values)
+
+
+def _shortfall(lacking: Iterable[int]) -> int:
+    return sum(lack * lack for lack in lacking if lack > 0)
+
+
+def _independent_changes(part: Part, difference: int) -> Iterator[list[int]]:
+    """The variables on which two solutions differ, in groups that share no row. Each can be changed on its own."""
+    left = dict.fromkeys(compress(count(), part.component.values(difference)))
+    in_row = defaultdict(list)
+    for x in left:
+        for row in part.rows_of[x]:
+            in_row[row].append(x)
+    while left:
+        piece = [left.popitem()[0]]
+        for x in piece:
+            for row in part.rows_of[x]:
+                for y in in_row.pop(row, ()):
+                    if y in left:
+                        del left[y]
+                        piece.append(y)
+        yield piece

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, islice, product
 from math import comb, prod
 
-from distmhd.apart import cpsat, packing
+from distmhd.apart import cpsat, packing, relaxation
 from distmhd.apart.clique import far_cliques
 from distmhd.apart.part import Part, bits_of
 from distmhd.apart.responses import LocalSearch, Ruler, bundled
@@ -137,7 +137,7 @@ class SetSearch:
             self._step = 2
         self._totals = {part: packing.total_distance_bound(part.component, self.k) for part in self._places}
         self._limit_by_totals()
-        improving, cliques, tightened = self._improve(), None, set()
+        improving, cliques, tightened, relaxed = self._improve(), None, set[Part](), set[Part]()
         seconds = FIRST_TURN_SECONDS
         while self._is_open:
             self._take_turn(improving, seconds)
@@ -148,6 +148,11 @@ class SetSearch:
                 if self._is_open and self._prepare(part, seconds) and part not in tightened:
                     tightened.add(part)
                     self._tighten(part)
+                elif self._is_open and seconds > FIRST_TURN_SECONDS and part not in relaxed and part not in tightened:
+                    relaxed.add(part)
+                    self._totals[part] = min(
+                        self._totals[part], relaxation.total_distance_bound(part.component, self.k)
+                    )
             self._limit_by_totals()
             if cliques is None and self._is_listed():
                 cliques = self._search_cliques()
