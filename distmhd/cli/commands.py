@@ -13,7 +13,7 @@ from distmhd.arguments import check_timeout
 from distmhd.cli import streams
 from distmhd.cli.parser import COMMANDS, READING
 from distmhd.display import export, files
-from distmhd.errors import InputError
+from distmhd.errors import InputError, RunError
 from distmhd.formula import Formula, counted
 from distmhd.results import Count, Decision, Distribution, DiverseSet, FarthestPair, Result
 
@@ -42,8 +42,8 @@ def run(args: Namespace) -> int:
             with pulse.time_limit(timeout):
                 formula = _read(args)
                 result = _call(args, formula, None)
-    except KeyboardInterrupt as interrupt:
-        if (best := getattr(interrupt, "result", None)) is not None:
+    except (KeyboardInterrupt, RunError) as stop:
+        if (best := getattr(stop, "result", None)) is not None:
             _show(args, best, formula)
         raise
     if result is None:

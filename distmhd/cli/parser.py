@@ -118,6 +118,10 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
     for flag in (*command.flags.split(), *READING):
         option = "-k" if flag == "k" else f"--{flag.replace('_', '-')}"
         details = _method_flag(name) if flag == "method" else _FLAGS[flag]
+        if (name, flag) == ("diverse", "timeout"):
+            from distmhd.finding import DIVERSE_TIMEOUT
+
+            details = {**details, "help": f"stop improving after this long (default: {DIVERSE_TIMEOUT:g}; inf: never)"}
         (reading if flag in READING else parser).add_argument(option, default=None, **details)
     return parser
 

@@ -1,10 +1,12 @@
 """Numbers of any size, and times, rounded for people."""
 
-from math import isfinite, log10
+import sys
+from math import log10
 
 from distmhd.run.progress import format_duration
 
 EXACT_DIGITS = 15
+_YEAR = 365.25 * 86400
 
 
 def rounded(number: int, exact_digits: int = EXACT_DIGITS) -> str:
@@ -17,7 +19,13 @@ def rounded(number: int, exact_digits: int = EXACT_DIGITS) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A time in the unit that suits it, from hundredths of a second to years."""
-    if not isfinite(seconds):
-        return "more than 1e+300 years"
+    """A measured time, in the unit that suits it."""
     return f"{max(seconds, 0.01):.2f} s" if seconds < 10 else format_duration(seconds)
+
+
+def estimate(seconds: float) -> str:
+    """An expected time, in any unit up to years, with no more digits than an estimate can bear."""
+    if seconds < 2 * _YEAR:
+        return format_duration(seconds)
+    years = float(f"{min(seconds, sys.float_info.max) / _YEAR:.2g}")
+    return f"{years:,.0f} years" if years < 1e9 else f"{years:.0e} years"

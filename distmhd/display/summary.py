@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from distmhd.digits import to_decimal
-from distmhd.display.numbers import duration, rounded
+from distmhd.display.numbers import duration, estimate, rounded
 from distmhd.formula import counted
 from distmhd.memory import format_size
 from distmhd.results import Count, Decision, Distribution, DiverseSet, FarthestPair, Forecast, Result, Solution
@@ -61,7 +61,7 @@ def effort(stats: Mapping[str, Any]) -> Facts:
     if stats["method"] != "auto" and "leaves" in stats:
         found.append(("Leaves", rounded(stats["leaves"])))
     if stats.get("rules"):
-        found.append(("Cases", ", ".join(f"{rule}: {rounded(times)}" for rule, times in stats["rules"].items())))
+        found.append(("Cases", ", ".join(f"{rule} ({rounded(times)})" for rule, times in stats["rules"].items())))
     return found
 
 
@@ -83,7 +83,7 @@ def _distribution(result: Distribution) -> Facts:
 
 
 def _forecast(plan: Forecast) -> Facts:
-    time = "under a second" if plan.seconds < 1 else f"about {duration(float(f'{plan.seconds:.2g}'))}"
+    time = "under a second" if plan.seconds < 1 else f"about {estimate(plan.seconds)}"
     if plan.rough:
         time += " (rough: from the formula's structure alone, and it can be far off)"
     return [
