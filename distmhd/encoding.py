@@ -63,7 +63,9 @@ class Encoding(NamedTuple):
 def _chinese_remainder(residues: Sequence[int], primes: Sequence[int]) -> int:
     integer: Any = int
     if len(primes) > FLINT_LANES:
-        from flint import fmpz as integer  # type: ignore[no-redef]
+        from flint import fmpz
+
+        integer = fmpz
 
     levels = [[integer(prime) for prime in primes]]
     while len(moduli := levels[-1]) > 1:

@@ -51,3 +51,19 @@ def value(problem):
             term = polynomial.multiply(term, problem.p[x][x in a][x in b])
         total = polynomial.add(total, term)
     return total
+
+
+def bit_sets(component):
+    """Every solution of a Component, with bit x - 1 for variable x."""
+    found = assignments(component.constraints, range(1, len(component.distances) + 1))
+    return [sum(1 << x - 1 for x in true) for true in found]
+
+
+def component_polynomial(component):
+    found = bit_sets(component)
+    size = len(component.distances)
+    distance_of = [sum(d for x, d in enumerate(component.distances) if bits >> x & 1) for bits in range(1 << size)]
+    counts = [0] * (sum(component.distances) + 1)
+    for a, b in product(found, repeat=2):
+        counts[distance_of[a ^ b]] += 1
+    return polynomial.trimmed(counts)

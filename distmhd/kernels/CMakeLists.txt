@@ -10,7 +10,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
     anneal.cpp circuit.cpp circuit_build.cpp circuit_optimise.cpp cover.cpp field.cpp hypergraph.cpp max_pass.cpp
-    module.cpp orbits.cpp orders.cpp pair_cost.cpp pair_pass.cpp pairs.cpp schedule.cpp search.cpp system.cpp
+    module.cpp orbits.cpp orders.cpp pair_cost.cpp pair_pass.cpp pairs.cpp polish.cpp schedule.cpp search.cpp system.cpp
     vector_path.cpp vector_portable.cpp)
 target_compile_options(_native PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${DISTMHD_WERROR}>:-Werror>)
 

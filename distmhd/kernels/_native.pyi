@@ -57,7 +57,7 @@ class Hypergraph:
     ) -> None: ...
     @property
     def size(self) -> int: ...
-    def find_tree(self, start: str, moves: int, heat: float, seed: int, /) -> tuple[float, list[int]]:
+    def find_tree(self, start: str, steps: int, heat: float, seed: int, /) -> tuple[float, list[int]]:
         """Anneal a "line", "greedy" or "bisection" tree. Returns log2 of its modelled products, and its joins."""
 
 class Circuit:
@@ -91,6 +91,11 @@ class Circuit:
         """For each state of a join, the pairs of child states that give it."""
 
 def build_circuit(system: System, joins: Sequence[int], max_steps: int, max_bytes: int, /) -> Circuit | None: ...
+def steps_taken() -> int:
+    """The steps of this thread's finished native calls, a clock that is the same in every run."""
+
+def polish(circuit: Circuit, steps: int, seed: int, /) -> list[int]:
+    """The joins of a tree that is cheaper for the pair pass, by rotations priced with the live states."""
 
 class PairCost:
     block_seconds: float

@@ -1,8 +1,8 @@
 // All solutions of one side, compiled along a tree of its variables.
 //
-// Nodes 0..n-1 are the variables, and each later node joins two earlier ones. A state of a node is the partial sums
-// of the rows that cross its cut. A join lists, for each of its states, the pairs of child states that give it.
-// Only live states are kept: those that are part of a whole solution. So the root has one state, or none.
+// Nodes 0..n-1 are the variables, at least two, and each later node joins two earlier ones. A state of a node is the
+// partial sums of the rows that cross its cut. A join lists, for each of its states, the pairs of child states that
+// give it. Only live states are kept: those that are part of a whole solution. So the root has one state, or none.
 #pragma once
 
 #include <cstdint>

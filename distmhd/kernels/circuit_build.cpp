@@ -248,7 +248,8 @@ void group_ways(Node& node, const Joiner& joiner, const std::vector<uint32_t>& n
 }
 
 Circuit bare_tree(size_t variables, const Joins& joins) {
-    if (!variables || joins.size() != 2 * (variables - 1)) throw std::invalid_argument("the tree has the wrong size");
+    if (variables < 2 || joins.size() != 2 * (variables - 1))
+        throw std::invalid_argument("the tree has the wrong size");
     Circuit circuit{variables, std::vector<Node>(2 * variables - 1)};
     std::vector<uint8_t> used(circuit.nodes.size());
     for (size_t k = 0; k < joins.size(); k++) {
@@ -275,7 +276,6 @@ std::optional<Circuit> build_circuit(const System& system, const Joins& joins, u
     auto take = [&](uint32_t v) {
         return v < circuit.variables ? leaf_states(system, v, nodes[v]) : std::move(states[v]);
     };
-    if (circuit.variables == 1) take(0);
     try {
         for (size_t v = circuit.variables; v < nodes.size(); v++) {
             States left = take(nodes[v].left), right = take(nodes[v].right);

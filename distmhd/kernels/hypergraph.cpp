@@ -92,22 +92,28 @@ void index_edges(Hypergraph& graph) {
 
 void contract_narrow_unions(Hypergraph& graph) {
     Contraction contraction(graph);
-    std::vector<uint32_t> number(graph.size()), nodes;
+    std::vector<uint32_t> number(graph.size()), nodes, sizes = std::move(graph.variables_of);
     for (bool changed = true; changed;) {
         changed = false;
         for (uint32_t v = 0; v < graph.size(); v++) {
+            // Two groups that share a row with many partial sums have a narrow union, but a dear join.
+            auto heavy = [&](uint32_t e) { return graph.weight[e] > 1.01; };
+            if (sizes[v] > 1 && std::any_of(contraction.edges_of[v].begin(), contraction.edges_of[v].end(), heavy))
+                continue;
             uint32_t host = kNoNode;
             contraction.for_neighbours(v, [&](uint32_t other, float width) {
-                if (width <= contraction.width(other) + 1e-3) host = other;
+                if (width <= contraction.width(other) + 1e-3 && (host == kNoNode || sizes[other] > sizes[host]))
+                    host = other;
             });
             if (host == kNoNode) continue;
             contraction.merge(host, v);
             graph.node_of[host] = join_nodes(graph.joins, graph.variables, graph.node_of[host], graph.node_of[v]);
-            number[v] = kNoNode, changed = true;
+            sizes[host] += sizes[v], number[v] = kNoNode, changed = true;
         }
     }
     for (uint32_t v = 0; v < graph.size(); v++)
-        if (number[v] != kNoNode) number[v] = nodes.size(), nodes.push_back(graph.node_of[v]);
+        if (number[v] != kNoNode)
+            number[v] = nodes.size(), nodes.push_back(graph.node_of[v]), graph.variables_of.push_back(sizes[v]);
     graph.node_of = nodes;
     graph.vertices_of = contraction.vertices_of;
     for (auto& vertices : graph.vertices_of)
@@ -121,7 +127,8 @@ Hypergraph model_of(const System& system, bool rows_as_vertices, const std::vect
                     Random& random) {
     Hypergraph graph;
     graph.variables = system.variables();
-    if (rows_as_vertices && !system.rows.empty()) {
+    graph.rows_as_vertices = rows_as_vertices && !system.rows.empty();
+    if (graph.rows_as_vertices) {
         graph.node_of.assign(system.rows.size(), kNoNode);
         for (uint32_t x = 0; x < system.variables(); x++) {
             auto& rows = graph.vertices_of.emplace_back();
@@ -139,6 +146,7 @@ Hypergraph model_of(const System& system, bool rows_as_vertices, const std::vect
             graph.weight.push_back(bits_of_row(row));
         }
     }
+    graph.variables_of.assign(graph.node_of.size(), 1);
     index_edges(graph);
     if (contract) contract_narrow_unions(graph);
     return graph;

@@ -17,8 +17,10 @@ struct Hypergraph {
     std::vector<float> weight;
     // The variables that each vertex stands for, as a node of `joins`; kNoNode if none.
     std::vector<uint32_t> node_of;
+    std::vector<uint32_t> variables_of;  // How many they are, where vertices are variables.
     Joins joins;
     size_t variables;
+    bool rows_as_vertices;
 
     size_t size() const { return edges_of.size(); }
 };
@@ -34,9 +36,9 @@ Joins line_tree(const Hypergraph& graph, Random& random);
 Joins bisection_tree(const Hypergraph& graph, Random& random);
 Joins greedy_tree(const Hypergraph& graph, Random& random);
 
-// Improves the tree by about `moves` rotations, and returns the base-2 logarithm of its modelled cost in products.
+// Improves the tree by about `steps` of rotations, and returns the base-2 logarithm of its modelled cost in products.
 // `heat` from 0 to 1 says how much of the start may be forgotten.
-double anneal(const Hypergraph& graph, Joins& tree, uint64_t moves, double heat, Random& random);
+double anneal(const Hypergraph& graph, Joins& tree, uint64_t steps, double heat, Random& random);
 
 // The tree over the variables that a tree over the vertices stands for.
 Joins variable_tree(const Hypergraph& graph, const Joins& tree);

@@ -16,6 +16,7 @@
 #include "pair_pass.hpp"
 #include "pairs.hpp"
 #include "search.hpp"
+#include "tree.hpp"
 
 namespace nb = nanobind;
 
@@ -146,6 +147,8 @@ void bind_circuit(nb::module_& m) {
                 for (Way way : node.ways_of(s)) ways[s].emplace_back(way.left, way.right);
             return ways;
         });
+    m.def("steps_taken", [] { return steps_taken; });
+    m.def("polish", &polish, Released());
     m.def("build_circuit", &build_circuit, Released());
 }
 
@@ -207,12 +210,12 @@ void bind_planner(nb::module_& m) {
         .def_prop_ro("size", &Hypergraph::size)
         .def(
             "find_tree",
-            [](const Hypergraph& self, const std::string& start, uint64_t moves, double heat, uint64_t seed) {
+            [](const Hypergraph& self, const std::string& start, uint64_t steps, double heat, uint64_t seed) {
                 Random random(seed);
                 Joins tree = (start == "line"     ? line_tree
                               : start == "greedy" ? greedy_tree
                                                   : bisection_tree)(self, random);
-                double cost = anneal(self, tree, moves, heat, random);
+                double cost = anneal(self, tree, steps, heat, random);
                 return std::pair(cost, variable_tree(self, tree));
             },
             Released());

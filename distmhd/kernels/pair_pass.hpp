@@ -47,7 +47,7 @@ struct PairCost {
 PairCost pair_cost(const Slices& firsts, const Slices& seconds);
 
 // What an entry of a table costs, in products of two entries.
-constexpr double kCellCost = 6;
+constexpr double kCellCost = 10;
 
 // The variable whose two values best halve the circuit's tables for the least repeated work, in a pass against
 // `other`. Nothing if it has one solution.

@@ -9,8 +9,15 @@ namespace distmhd {
 
 void beat();  // In module.cpp, the only file that knows Python.
 
+// The steps of all finished loops in this thread. Unlike a clock, it gives the same figure in every run.
+inline thread_local uint64_t steps_taken = 0;
+
 class Pulse {
   public:
+    Pulse() = default;
+    Pulse(const Pulse&) = delete;
+    ~Pulse() { steps_taken += spent_; }
+
     // `steps` is in units of a few nanoseconds.
     void spend(uint64_t steps) {
         spent_ += steps;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 #include <tuple>
+#include <utility>
 
 namespace distmhd {
 
@@ -29,15 +30,17 @@ Search::Search(const System& system)
             heaviest_[r] = std::max(heaviest_[r], term.weight);
         }
         starts_.push_back(chunks_.size());
+        terms_ += terms.size();
         unsatisfied_.push_back(r), raised_.push_back(r);
     }
     unsatisfied_count_ = unsatisfied_.size();
+    open_weight_.resize(unsatisfied_.size());
     root_status_ = system.contradictory ? Status::kConflict : propagate();
-    trail_.clear();
+    trail_size_ = 0;
 }
 
 void Search::undo(Mark to) {
-    for (; trail_.size() > to.trail; trail_.pop_back()) *trail_.back().first = trail_.back().second;
+    for (size_t k = std::exchange(trail_size_, to.trail); k-- > to.trail;) *trail_[k].first = trail_[k].second;
     unsatisfied_count_ = to.unsatisfied;
     raised_.clear();
 }
@@ -63,42 +66,74 @@ bool Search::respect_highs() {
         int64_t room = system_.rows[r].high - int64_t(sums_[r]);
         if (room < 0) return false;
         if (room >= heaviest_[r]) continue;
-        for (const Chunk& chunk : chunks_of(r))
-            if (chunk.weight > room) assign(chunk.word, chunk.mask, !chunk.value);
+        // Most chunks make no literal true and need no more than closing, which goes without branches.
+        make_room(chunks_of(r).size());
+        for (const Chunk& chunk : chunks_of(r)) {
+            uint64_t &open = open_[chunk.word], closed = chunk.weight > room ? open & chunk.mask : 0;
+            if (closed & (chunk.value ? counts_as_[0][chunk.word] : ~uint64_t{0})) {
+                assign(chunk.word, closed, !chunk.value);
+                make_room(chunks_of(r).size());
+                continue;
+            }
+            trail_[trail_size_] = {&open, open}, trail_size_ += closed != 0, open ^= closed;
+        }
         pulse_.spend(4 + chunks_of(r).size());
     }
     return true;
 }
 
+// Deep in the search few variables are open, and going through them is quicker than through the rows.
+bool Search::tally_by_variables() {
+    size_t open = 0;
+    for (uint64_t word : open_) open += std::popcount(word);
+    pulse_.spend(open_.size());
+    if (open * terms_ * system_.rows.size() > 1.0 * unsatisfied_count_ * chunks_.size() * system_.variables())
+        return false;
+    for (size_t k = 0; k < unsatisfied_count_; k++) open_weight_[unsatisfied_[k]] = 0;
+    for (size_t word = 0; word < open_.size(); word++)
+        for (uint64_t rest = open_[word]; rest; rest &= rest - 1)
+            for (const Occurrence& at : system_.occurrences[64 * word + std::countr_zero(rest)])
+                open_weight_[at.row] += at.weight;
+    pulse_.spend(open * terms_ / system_.variables());
+    return true;
+}
+
 // Literals that a row cannot do without become true. It also finds the row with the least weight to spare.
 bool Search::respect_lows(bool& forced) {
+    bool tallied = unsatisfied_count_ && tally_by_variables();
     int64_t least_spare = INT64_MAX / 2;
     size_t steps = 10;
-    bool possible = true;
-    for (size_t k = unsatisfied_count_; possible && k-- > 0;) {
+    forcing_.clear();
+    for (size_t k = unsatisfied_count_; least_spare >= 0 && k-- > 0; steps += 2) {
         uint32_t r = unsatisfied_[k];
         int64_t need = system_.rows[r].low - int64_t(sums_[r]), spare = -need;
         if (need <= 0) {
             std::swap(unsatisfied_[k], unsatisfied_[--unsatisfied_count_]);
             continue;
         }
-        int64_t enough = std::max(least_spare, heaviest_[r]);
-        for (const Chunk& chunk : chunks_of(r)) {
-            spare += chunk.weight * std::popcount(open_[chunk.word] & chunk.mask);
-            steps++;
-            if (spare >= enough) break;
+        if (tallied) {
+            spare += open_weight_[r];
+        } else {
+            int64_t enough = std::max(least_spare, heaviest_[r]);
+            for (const Chunk& chunk : chunks_of(r)) {
+                steps++;
+                if ((spare += chunk.weight * std::popcount(open_[chunk.word] & chunk.mask)) >= enough) break;
+            }
         }
-        steps += 2;
-        possible = spare >= 0;
         if (spare < least_spare) least_spare = spare, tightest_ = r, tightest_weight_ = spare + need;
-        if (!possible || spare >= heaviest_[r]) continue;
-        size_t before = trail_.size();
-        for (const Chunk& chunk : chunks_of(r))
-            if (chunk.weight > spare) assign(chunk.word, chunk.mask, chunk.value);
-        if (trail_.size() > before) forced = true, possible = respect_highs();
+        if (spare < heaviest_[r]) forcing_.emplace_back(r, spare);
     }
     pulse_.spend(steps);
-    return possible;
+    if (least_spare < 0) return false;
+    // What a row has to spare only falls, so an earlier figure is safe.
+    for (auto [r, spare] : forcing_) {
+        size_t before = trail_size_;
+        for (const Chunk& chunk : chunks_of(r))
+            if (chunk.weight > spare && open_[chunk.word] & chunk.mask) assign(chunk.word, chunk.mask, chunk.value);
+        forced |= trail_size_ > before;
+        if (!respect_highs()) return false;
+    }
+    return true;
 }
 
 Search::Status Search::propagate() {
@@ -116,6 +151,16 @@ Search::Status Search::propagate() {
 Search::Status Search::decide(uint32_t variable, bool value) {
     assign(variable / 64, uint64_t{1} << variable % 64, value);
     return propagate();
+}
+
+// While the row that was branched in has other literals to try, the next of them propagates for both.
+Search::Status Search::refute(const Choice& tried, uint32_t row, int64_t row_weight) {
+    assign(tried.variable / 64, uint64_t{1} << tried.variable % 64, !tried.value);
+    if (!unsatisfied_count_ || !raised_.empty() || heaviest_[row] > 1 ||
+        row_weight - 1 <= system_.rows[row].low - int64_t(sums_[row]))
+        return propagate();
+    tightest_ = row, tightest_weight_ = row_weight - 1;
+    return Status::kOpen;
 }
 
 Search::Choice Search::choose() const {
@@ -152,21 +197,22 @@ template <class Choose, class Visit>
 bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
     uint64_t start = pulse_.spent();
     Mark root = mark();
-    std::vector<std::pair<Mark, Choice>> path;
+    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t>> path;
     Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
     bool whole = false;
     while (pulse_.spent() - start <= max_steps) {
         if (status == Status::kOpen) {
-            path.emplace_back(mark(), choice());
-            status = decide(path.back().second.variable, path.back().second.value);
+            Choice next = choice();
+            path.emplace_back(mark(), next, tightest_, tightest_weight_);
+            status = decide(next.variable, next.value);
             continue;
         }
         if (status == Status::kSolved && !visit()) break;
         if ((whole = path.empty())) break;
-        auto [before, tried] = path.back();
+        auto [before, tried, row, row_weight] = path.back();
         path.pop_back();
         undo(before);
-        status = decide(tried.variable, !tried.value);
+        status = refute(tried, row, row_weight);
     }
     undo(root);
     return whole;
@@ -197,7 +243,7 @@ SearchSize Search::estimate(uint64_t steps, uint64_t seed) {
             Choice choice = choose();
             bool follow = random.unit() < choice.chance;
             like_it /= follow ? choice.chance : 1 - choice.chance;
-            status = decide(choice.variable, choice.value == follow);
+            status = follow ? decide(choice.variable, choice.value) : refute(choice, tightest_, tightest_weight_);
             sum.steps += like_it * (pulse_.spent() - before);
             if (pulse_.spent() > end + 4 * steps) like_it = sum.steps = kHopeless;
         }

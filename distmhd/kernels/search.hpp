@@ -71,17 +71,22 @@ class Search {
 
     enum class Status { kConflict, kOpen, kSolved };
 
-    void write(uint64_t& word, uint64_t value) { trail_.emplace_back(&word, word), word = value; }
-    Mark mark() const { return {trail_.size(), unsatisfied_count_}; }
+    void make_room(size_t entries) {
+        if (trail_size_ + entries > trail_.size()) trail_.resize(2 * (trail_size_ + entries));
+    }
+    void write(uint64_t& word, uint64_t value) { make_room(1), trail_[trail_size_++] = {&word, word}, word = value; }
+    Mark mark() const { return {trail_size_, unsatisfied_count_}; }
     void undo(Mark to);
     std::span<const Chunk> chunks_of(uint32_t row) const {
         return {chunks_.data() + starts_[row], chunks_.data() + starts_[row + 1]};
     }
     void assign(uint32_t word, uint64_t mask, bool value);
     bool respect_highs();
+    bool tally_by_variables();
     bool respect_lows(bool& forced);
     Status propagate();
     Status decide(uint32_t variable, bool value);
+    Status refute(const Choice& tried, uint32_t row, int64_t row_weight);
     Choice choose() const;
     Choice choose_by_gain(const std::vector<int64_t>& gains, Random& random) const;
 
@@ -96,9 +101,11 @@ class Search {
     std::vector<size_t> starts_;
     std::vector<int64_t> heaviest_;
     Bits open_, values_, counts_as_[2];  // counts_as_[v]: the variables that make some literal true when they are v.
-    std::vector<uint64_t> sums_;
+    std::vector<uint64_t> sums_, open_weight_;
+    std::vector<std::pair<uint32_t, int64_t>> forcing_;
+    double terms_ = 0;
     std::vector<uint32_t> unsatisfied_, raised_;
-    size_t unsatisfied_count_ = 0;
+    size_t unsatisfied_count_ = 0, trail_size_ = 0;
     std::vector<std::pair<uint64_t*, uint64_t>> trail_;
     uint32_t tightest_ = 0;
     int64_t tightest_weight_ = 0;

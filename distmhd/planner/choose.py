@@ -22,6 +22,7 @@ ORBIT_WAY_SECONDS = 1.5e-8
 
 # With fewer variables, a pass in lanes is quicker than importing FLINT.
 LONG_FORMULA = 500
+LIST_AT_ONCE_SECONDS = 0.1
 YEAR = 365 * 86400.0
 
 
@@ -66,16 +67,17 @@ class _Planner:
         rival = min((plan.task.seconds for plan in known), default=inf)
         trees = TreeSearch(self._system, self._price, self._memory)
         # Each round gives both the trees and the estimate of listing more effort, while listing still looks best.
-        for effort in (0.002, 0.02, 0.2, 2.0):
+        for effort in (0.002, 0.008, 0.03, 0.12, 0.5, 2.0):
             size = listing.estimate_listing(self._search, effort)
             by_listing = self._listing(size)
             trees.run(min(rival, by_listing.task.seconds, YEAR), patience)
             by_listing = self._listing(size)
             if by_listing.task.seconds > min(rival, trees.best.seconds if trees.best else YEAR):
                 break
-            if size.seconds < 3 * effort and (listed := self._list_now(int(8 * effort / listing.SEARCH_STEP_SECONDS))):
-                return listed
-            if effort > by_listing.task.seconds / 50 and size.seconds >= 3 * effort:
+            if size.seconds < LIST_AT_ONCE_SECONDS:
+                if listed := self._list_now(int(8 * effort / listing.SEARCH_STEP_SECONDS)):
+                    return listed
+            elif effort > by_listing.task.seconds / 60:
                 break
         if trees.best and not trees.best.circuit.satisfiable:
             return self._planned(Pairs(b"", None), 0, 0)._replace(solutions=0)
@@ -89,7 +91,7 @@ class _Planner:
         return Planned(Task(self._problem, plan, min(seconds, 1e30), int(memory)), self._solutions)
 
     def _list_now(self, steps: int, most: int | None = None) -> Planned | None:
-        fitting = self._memory // listing.listed_bytes(self._component, 1)
+        fitting = listing.fitting_solutions(self._component, self._memory)
         if (solutions := self._search.list(steps, min(most or 50_000, fitting))) is None:
             return None
         count = len(solutions) // self._component.solution_bytes

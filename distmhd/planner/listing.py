@@ -32,3 +32,8 @@ def comparing_seconds(component: Component, pairs: float) -> float:
 def listed_bytes(component: Component, solutions: float) -> int:
     """The peak while solutions are listed, sent and compared: each of those holds a copy or two."""
     return int(min(solutions, 1e15) * component.solution_bytes * 6)
+
+
+def fitting_solutions(component: Component, memory: int) -> int:
+    """At least two, so that listing always finishes a single variable, which no tree can."""
+    return max(memory // listed_bytes(component, 1), 2)

@@ -15,12 +15,12 @@ from distmhd.pulse import beat
 from distmhd.task import Joins
 
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
-MOVE_SECONDS = 2e-7
-BUILD_STEP_SECONDS = 8e-9
-VARIABLE_SECONDS = 6e-6
+STEP_SECONDS = 8e-9
+VARIABLE_SECONDS = 4e-6
+LEAST_VERTEX_STEPS = 2500
 
 # Planning stops at this share of the run that it expects, and after this long in any case.
-EFFORT = 0.25
+EFFORT = 0.2
 MOST_SECONDS = 60.0
 
 
@@ -62,17 +62,20 @@ class TreeSearch:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` at most."""
         while self.spent < min(self._budget(rival), patience):
             beat()
+            before = _native.steps_taken()
             self._trial(self._next_recipe(), rival)
+            self.spent += (_native.steps_taken() - before) * STEP_SECONDS + self._system.variables * VARIABLE_SECONDS
+            self.spent += 1e-4
         return self.best
 
     @property
     def exhausted(self) -> bool:
         """A step keeps about a byte, so by now the builds fail for memory and more time would not help."""
-        return self.best is None and self.spent >= max(8 * self._memory * BUILD_STEP_SECONDS, 0.05)
+        return self.best is None and self.spent >= max(8 * self._memory * STEP_SECONDS, 0.05)
 
     def _budget(self, rival: float) -> float:
         if self.best is None:
-            return 0 if self.exhausted else EFFORT * rival
+            return 0 if self.exhausted else EFFORT / 2 * rival
         stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
         if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
             return 0
@@ -84,41 +87,52 @@ class TreeSearch:
             return RECIPES[(self._trials - 1) % len(RECIPES)]
         if self._trials % 4 == 0:
             return RECIPES[self._trials // 4 % len(RECIPES)]
-        good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * self.best.seconds]
+        least = min(self._least_seconds.values())
+        good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * least]
         return good[(self._trials - self._trials // 4) % len(good)]
 
     def _trial(self, recipe: Recipe, rival: float) -> None:
         view, seed = recipe.rows_as_vertices, self._trials
         graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
         seconds = min(self.spent / 8, self._budget(rival) / 12)
-        moves = min(max(int(seconds / MOVE_SECONDS), 100 * min(graph.size, 2000)), 5 * graph.size**3)
-        modelled, joins = graph.find_tree(recipe.start, moves, recipe.heat, seed)
-        self.spent += moves * MOVE_SECONDS + self._system.variables * VARIABLE_SECONDS + 1e-4
+        steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)
+        modelled, joins = graph.find_tree(recipe.start, steps, recipe.heat, seed)
         self._size = graph.size
         self.modelled = min(self.modelled, (modelled, tuple(joins)))
         self._least_modelled[view] = min(self._least_modelled[view], modelled)
         # One view can overrate a formula by far, but never by half of the other's exponent.
-        if modelled < min(1.05 * self._least_modelled[view] + 1, 1.5 * self.modelled[0]):
-            self._compile(recipe, tuple(joins))
+        if modelled < min(1.05 * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
+            self._consider(recipe, self._compile(tuple(joins)), rival)
 
-    def _compile(self, recipe: Recipe, joins: Joins) -> None:
-        steps = int(max(self.spent / 2, 0.02) / BUILD_STEP_SECONDS) + 2000 * self._system.variables
+    def _compile(self, joins: Joins) -> Compiled | None:
+        steps = int(max(self.spent / 2, 0.02) / STEP_SECONDS) + 2000 * self._system.variables
         if self.best:
-            steps = 3 * self.best.circuit.build_steps
+            steps = 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS)
         memory = self._memory - (self.best.circuit.bytes if self.best else 0)
-        circuit = _native.build_circuit(self._system, joins, steps, max(memory, 0))
-        self.spent += (circuit.build_steps if circuit else steps) * BUILD_STEP_SECONDS
-        if circuit is None:
+        circuit = _native.build_circuit(self._system, joins, min(steps, 1 << 60), max(memory, 0))
+        return circuit and Compiled(joins, circuit, self._price(circuit) if circuit.satisfiable else 0.0)
+
+    def _consider(self, recipe: Recipe, tree: Compiled | None, rival: float) -> None:
+        if tree is None:
             return
-        seconds = self._price(circuit) if circuit.satisfiable else 0.0
-        self._least_seconds[recipe] = min(self._least_seconds[recipe], seconds)
+        self._least_seconds[recipe] = min(self._least_seconds[recipe], tree.seconds)
         if self.best is None:
-            self._marginals = circuit.marginals()
+            self._marginals = tree.circuit.marginals()
             self._least_modelled[True] = inf
-        if self.best is None or seconds < 0.95 * self.best.seconds:
+        self._keep_if_better(tree)
+        # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
+        seconds = min(self._budget(rival) / 10, max(self.spent / 2, 0.02))
+        promising = tree.seconds <= 2 * min(self._least_seconds.values())
+        if promising and seconds > tree.circuit.bytes * 2e-8 and 12 * tree.circuit.bytes < self._memory:
+            joins = _native.polish(tree.circuit, int(seconds / STEP_SECONDS), self._trials)
+            if polished := self._compile(tuple(joins)):
+                self._keep_if_better(polished)
+
+    def _keep_if_better(self, tree: Compiled) -> None:
+        if self.best is None or tree.seconds < 0.95 * self.best.seconds:
             self._improved_at = self._trials
-        if self.best is None or seconds < self.best.seconds:
-            self.best = Compiled(joins, circuit, seconds)
+        if self.best is None or tree.seconds < self.best.seconds:
+            self.best = tree
 
 
 def balanced_tree(system: System) -> Joins:

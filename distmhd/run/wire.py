@@ -39,7 +39,7 @@ VERSION = 1
 MAX_TASK_BYTES = 1 << 30
 
 _BIG_INTEGER = 1
-_PLANS: dict[str, type[Plan]] = {
+_PLANS: dict[str, Any] = {
     "paper": Paper,
     "tree": Tree,
     "orbits": Orbits,
@@ -131,7 +131,7 @@ def unpack(kind: str, data: bytes, shape: type[T]) -> T:
             raise ValueError(f"it is not a distmhd {kind}")
         if version != VERSION:
             raise InputError(f"the {kind} has format version {version}, not {VERSION}; use one distmhd everywhere")
-        return typing.cast(T, _reader(shape)(tuple(fields)))
+        return typing.cast(T, _reader(typing.cast(Any, shape))(tuple(fields)))
     except InputError:
         raise
     except (ValueError, TypeError, msgpack.UnpackException) as error:

@@ -46,7 +46,7 @@ def count_component(component: Component, memory: int) -> int:
 
 def _count(component: Component, system: _native.System, trees: TreeSearch, memory: int) -> int | None:
     search = _native.Search(system)
-    fitting = max(memory // listing.listed_bytes(component, 1), 1)
+    fitting = listing.fitting_solutions(component, memory)
     if (listed := search.list(listing.QUICK_STEPS, fitting)) is not None:
         return len(listed) // component.solution_bytes
     cover = _native.Cover.of(system, component.distances, min(memory, 1 << 23))

@@ -34,7 +34,8 @@ def cut(task: Task, pieces: int, memory: int, counters: Counter[str]) -> list[Ta
             return _expand(task, pieces, memory, lambda parent: _branch_by_paper(parent, counters))
         case Tree(share=share) if task.memory > memory or pieces > share.blocks:
             parts = _branch_grid(task, -(-pieces // share.blocks), memory)
-            return [piece for part in parts for piece in _by_shares(part, round(pieces * part.seconds / task.seconds))]
+            each = sum(part.seconds for part in parts) / pieces
+            return [piece for part in parts for piece in _by_shares(part, round(part.seconds / each))]
         case Orbits(share=share, orbits=orbits) if pieces > share.blocks and len(orbits) > 1:
             ranges = _ranges(len(orbits), pieces)
             plans = [task.plan._replace(orbits=orbits[begin:end]) for begin, end in ranges]
@@ -69,7 +70,8 @@ def farthest_task(problem: Subproblem, plan: Farthest) -> Task | None:
 
 def _expand(task: Task, pieces: int, memory: int, split: Callable[[Task], list[Task] | None]) -> list[Task]:
     order = count()
-    waiting, whole = [(task.memory <= memory, -task.seconds, next(order), task)], []
+    waiting = [(task.memory <= memory, -task.seconds, next(order), task)]
+    whole: list[Task] = []
     while waiting and len(waiting) + len(whole) < (pieces if waiting[0][0] else MOST_PIECES):
         beat()
         parent = heapq.heappop(waiting)[-1]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from distmhd.kernels._native import Circuit
-from distmhd.polynomial import Polynomial, monomial
+from distmhd.polynomial import ZERO, Polynomial, monomial
 from distmhd.pulse import beat
 from distmhd.task import Joins
 
@@ -16,6 +16,8 @@ def multiply_along(circuit: Circuit, joins: Joins, distances: Sequence[int]) -> 
     """The HD-polynomial of the circuit's solutions."""
     from flint import fmpz_poly
 
+    if not circuit.satisfiable:
+        return ZERO
     powers = {distance: fmpz_poly(list(monomial(distance))) for distance in {0, *distances}}
     tables: dict[int, Table] = {}
 

@@ -46,7 +46,7 @@ def solve_task(task: Task, memory: int) -> Outcome:
             return _residues(problem, share, [cover.evaluate(*share)], [1], 1)
         case Listing():
             search = _native.Search(component.system().assuming(literals_of(problem.s1)))
-            solutions = search.list(circuits.NO_LIMIT, max(memory // listing.listed_bytes(component, 1), 1))
+            solutions = search.list(circuits.NO_LIMIT, listing.fitting_solutions(component, memory))
             if solutions is None:
                 raise MemoryError("the solutions do not fit")
             return Outcome(ONE_LEAF, solutions=solutions)
