@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from importlib import import_module
 from itertools import islice, product
 
-from distmhd.formats import table
 from distmhd.formats.document import Document, FormatError
 from distmhd.formula import Formula, quoted
 
@@ -84,6 +83,8 @@ def _head(document: Document) -> list[str]:
 
 def _candidates(document: Document, head: list[str]) -> list[str]:
     """The formats that a file with no signature could have, the likeliest first."""
+    from distmhd.formats import table
+
     found = []
     if any(re.search(r"[\w\s][<>=]?=\s*[-+]?\s*\d+\s*(;|$)", line) for line in head) or _is_long_sum(head):
         found.append("opb")
@@ -148,6 +149,8 @@ def _could_be_dlx(document: Document) -> bool:
 def _versions(document: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
     """The file as it stands, and then repaired, each with the formats that may be read so. No line moves."""
     yield document, tuple(READERS)
+    from distmhd.formats import table
+
     head = _head(document)
     if any(re.search("[,;]", line) for line in head) and not any(_has_spaced_words(line) for line in head):
         note = "commas and semicolons were read as spaces"
