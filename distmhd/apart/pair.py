@@ -67,7 +67,7 @@ class PairSearch:
                 break
             yield effort
             self._respond_by_search(effort)
-            if not relaxed and effort >= RELAXATION_EFFORT:
+            if not relaxed and effort >= RELAXATION_EFFORT and not part.seems_to_compile(8 * effort):
                 yield effort
                 relaxed = True
                 self.limit(relaxation.total_distance_bound(self.component, 2))

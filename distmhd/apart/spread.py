@@ -3,18 +3,18 @@
 import random
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, islice, product
 from math import comb, prod
 
 from distmhd.apart import cpsat, packing, relaxation
 from distmhd.apart.clique import far_cliques
+from distmhd.apart.different import different_solutions
 from distmhd.apart.part import Part, bits_of
 from distmhd.apart.responses import LocalSearch, Ruler, bundled
 from distmhd.apart.whole import WholePair
 from distmhd.component import Component
 from distmhd.errors import RunError
-from distmhd.formula import Constraint
 from distmhd.planner import multipliers
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
@@ -58,6 +58,9 @@ class SetSearch:
         self.complete = False
         """The picks are k, or all the solutions that there are."""
         self._totals: dict[Part, int] = {}
+        """For each component, a bound on the sum of the distances among k of its solutions."""
+        self._tightened: set[Part] = set()
+        self._relaxed: set[Part] = set()
 
     def solutions(self) -> list[frozenset[int]]:
         """The true variables of each pick, helpers included."""
@@ -106,7 +109,7 @@ class SetSearch:
                 pick[place] = solution
         self.lower, self.picks, self.complete = self._least(picks, list(choices)), picks, True
 
-    def _words(self, picks: Sequence[Pick], places: Sequence[int]) -> list[int]:
+    def _words(self, picks: Sequence[Pick | Mapping[int, int]], places: Sequence[int]) -> list[int]:
         """The picks as bit sets in which a variable has a bit for each unit of its distance."""
         words = [0] * len(picks)
         for place in places:
@@ -133,11 +136,12 @@ class SetSearch:
             self.kernels.update(self._pair.stats()["kernels"])
 
     def _find_set(self) -> None:
+        """The methods take turns by the clock, since a good set by the timeout matters more than a repeatable one."""
         if all(packing.distances_are_even(part.component) for part in self._places):
             self._step = 2
         self._totals = {part: packing.total_distance_bound(part.component, self.k) for part in self._places}
         self._limit_by_totals()
-        improving, cliques, tightened, relaxed = self._improve(), None, set[Part](), set[Part]()
+        improving, cliques = self._improve(), None
         seconds = FIRST_TURN_SECONDS
         while self._is_open:
             self._take_turn(improving, seconds)
@@ -145,21 +149,15 @@ class SetSearch:
                 self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
                 self._limit(self._pair.upper)
             for part in self._places:
-                if self._is_open and self._prepare(part, seconds) and part not in tightened:
-                    tightened.add(part)
-                    self._tighten(part)
-                elif self._is_open and seconds > FIRST_TURN_SECONDS and part not in relaxed and part not in tightened:
-                    relaxed.add(part)
-                    self._totals[part] = min(
-                        self._totals[part], relaxation.total_distance_bound(part.component, self.k)
-                    )
+                if self._is_open and part.component.constraints:
+                    self._tighten(part, seconds / len(self._places))
             self._limit_by_totals()
-            if cliques is None and self._is_listed():
+            if cliques is None and self._is_open and self._is_listed():
                 cliques = self._search_cliques()
             if cliques is not None:
-                self._take_turn(cliques, 4 * seconds)
+                self._take_turn(cliques, 2 * seconds)
             elif self._is_open and seconds >= CP_SAT_TURN_SECONDS:
-                self._ask_cp_sat(3 * seconds)
+                self._ask_cp_sat(2 * seconds)
             seconds *= 3
 
     def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
@@ -168,17 +166,18 @@ class SetSearch:
             beat()
             next(steps, None)
 
-    def _prepare(self, part: Part, seconds: float) -> bool:
-        """Try to get exact best responses, and return whether there are."""
+    def _tighten(self, part: Part, seconds: float) -> None:
+        """Try for a list or a circuit, which give exact responses and a bound. Until then the relaxation gives one."""
         beat()
-        share = seconds / len(self._places)
-        return part.try_listing(share / 2, MOST_LISTED) or part.try_compiling(share)
-
-    def _tighten(self, part: Part) -> None:
-        if part.component.constraints:
-            steps = MULTIPLIER_STEPS // (8 if part.is_long else 1)
-            total = multipliers.total_distance_bound(part.component, part.best, self.k, steps)
-            self._totals[part] = min(self._totals[part], total)
+        total = self._totals[part]
+        if part.try_listing(seconds / 2, MOST_LISTED) or part.try_compiling(seconds / 2):
+            if part not in self._tightened and not part.is_long:
+                self._tightened.add(part)
+                total = multipliers.total_distance_bound(part.component, part.best, self.k, MULTIPLIER_STEPS)
+        elif part not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
+            self._relaxed.add(part)
+            total = relaxation.total_distance_bound(part.component, self.k)
+        self._totals[part] = min(self._totals[part], total)
 
     def _limit_by_totals(self) -> None:
         """Plotkin's argument: the least distance is at most the mean."""
@@ -235,7 +234,7 @@ class SetSearch:
         self.kernels.add("clique")
         places = [place for place in self._measured_places() if len(self._parts[place].solutions) > 1]
         choices = [dict(zip(places, c, strict=True)) for c in product(*(self._parts[p].solutions for p in places))]
-        by_word = dict(zip(self._words(choices, places), choices, strict=True))  # type: ignore[arg-type]
+        by_word = dict(zip(self._words(choices, places), choices, strict=True))
         words = list(by_word)
         random.Random(0).shuffle(words)
         while True:
@@ -291,29 +290,3 @@ def least_distance(words: Sequence[int]) -> int | None:
         nearest = min((word ^ other).bit_count() for other in words[:i])
         least = nearest if least is None else min(least, nearest)
     return least
-
-
-def different_solutions(part: Part, first: int, wanted: int) -> list[int]:
-    """`wanted` solutions, or all if there are fewer."""
-    component, rng = part.component, random.Random(0)
-    found, misses = {first: None}, 0
-    while len(found) < wanted:
-        beat()
-        if part.listed is not None:
-            return part.solutions[:wanted]
-        solution = part.respond([rng.randint(-9, 9) for _ in component.distances], 0.01)
-        if solution is None or solution in found:
-            misses += 1
-            if misses < 4 + len(found) or part.try_listing(0.01 * misses, 4 * wanted):
-                continue
-            rows = tuple(_other_than(component, known) for known in found)
-            rest = component._replace(constraints=component.constraints + rows)
-            if (solution := Part(rest, part.settings, part.memory).any_solution()) is None:
-                break
-        found[solution] = None
-    return list(found)
-
-
-def _other_than(component: Component, solution: int) -> Constraint:
-    literals = tuple(-x if value else x for x, value in enumerate(component.values(solution), 1))
-    return Constraint(literals, 1, len(literals))

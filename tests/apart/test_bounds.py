@@ -1,0 +1,65 @@
+"""Every bound holds on every small component, and each is met where it should be."""
+
+import random
+from itertools import combinations, combinations_with_replacement
+
+import pytest
+
+from benchmarks import families
+from distmhd.apart import packing, relaxation
+from distmhd.apart.clique import far_cliques
+from distmhd.apart.part import Part
+from distmhd.component import Component
+from distmhd.planner import multipliers
+from distmhd.run.settings import Settings
+from tests import oracle
+from tests.apart.cases import random_component
+
+
+def by_multipliers(component, k):
+    part = Part(component, Settings(), 1 << 30)
+    assert part.try_listing(1.0, 10_000)
+    return multipliers.total_distance_bound(component, part.best, k, 40)
+
+
+BOUNDS = [packing.total_distance_bound, relaxation.total_distance_bound, by_multipliers]
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_no_solutions_pass_a_bound(k):
+    met = [0] * len(BOUNDS)
+    for seed in range(150):
+        component = random_component(seed)
+        if not 0 < len(solutions := oracle.bit_sets(component)) <= 48 // k:
+            continue
+        apart = {(a, b): component.distance(a, b) for a in solutions for b in solutions}
+        greatest = max(sum(map(apart.get, combinations(s, 2))) for s in combinations_with_replacement(solutions, k))
+        for number, bound in enumerate(BOUNDS):
+            total = bound(component, k)
+            assert total >= greatest, (seed, bound)
+            met[number] += total == greatest
+    assert min(met) > 3
+
+
+@pytest.mark.parametrize("bound", BOUNDS[:2])
+@pytest.mark.parametrize(
+    ("formula", "k", "total"), [(families.latin(5), 2, 50), (families.queens(9), 2, 18), (families.latin(4), 4, 6 * 32)]
+)
+def test_disjoint_solutions_meet_the_bound(bound, formula, k, total):
+    assert bound(Component(formula.constraints, (1,) * formula.variables), k) == total
+
+
+def test_even_distances():
+    even = [c for c in map(random_component, range(400)) if packing.distances_are_even(c)]
+    for component in even:
+        assert all(component.distance(a, b) % 2 == 0 for a, b in combinations(oracle.bit_sets(component), 2))
+    assert len(even) > 20
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_clique_search_finds_every_clique(seed):
+    rng = random.Random(seed)
+    words, k, least = rng.sample(range(256), 16), rng.randint(2, 5), rng.randint(3, 5)
+    found = sorted(tuple(sorted(clique)) for clique in far_cliques(words, k, least) if clique)
+    sets = combinations(range(len(words)), k)
+    assert found == [s for s in sets if all((words[a] ^ words[b]).bit_count() >= least for a, b in combinations(s, 2))]
