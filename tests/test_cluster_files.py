@@ -14,6 +14,7 @@ import pytest
 import yaml
 
 import distmhd
+from distmhd.cli import parser
 from tests.run.processes import ROOT, is_gone, wait_until
 
 SCRIPT = ROOT / "cluster" / "slurm.sbatch"
@@ -88,6 +89,7 @@ def test_the_script_starts_ray_on_each_node_and_solves(slurm):
     (solve,) = slurm.calls("distmhd")
     options = ["--ray=node1:6379", "--checkpoint=distmhd-77.checkpoint", "--json", "--over", "a b"]
     assert solve["argv"][1:] == ["solve", *options, "--", name]
+    assert parser.parse(solve["argv"][1:]).file == name
     assert len(solve["token"]) == 64
     assert {call["token"] for call in slurm.calls("ray")} == {solve["token"]}
     assert json.loads((slurm.folder / "distmhd-77.json").read_text()) == {"solutions": "4"}
@@ -132,9 +134,9 @@ def test_the_manifest_agrees_with_the_image_and_cleans_up():
     assert job["shutdownAfterJobFinishes"]
     assert f"ARG RAY_VERSION={cluster['rayVersion']}\n" in dockerfile
     assert {pod["containers"][0]["image"] for pod in (head, *workers)} == {f"distmhd:{distmhd.__version__}"}
-    command = shlex.split(job["entrypoint"])
+    arguments = parser.parse(shlex.split(job["entrypoint"])[1:])
     (mount,) = head["containers"][0]["volumeMounts"]
-    assert command[command.index("--checkpoint") + 1].startswith(f"{mount['mountPath']}/")
+    assert arguments.checkpoint.startswith(f"{mount['mountPath']}/")
 
 
 def test_the_image_copies_files_that_exist():

@@ -7,6 +7,7 @@ import sys
 from typing import Any
 
 from distmhd.errors import InputError
+from distmhd.pulse import time_limit
 from distmhd.results import FORMAT_VERSION, Distribution
 from distmhd.submission import Job, submit
 
@@ -32,7 +33,13 @@ def run(args: argparse.Namespace) -> Distribution | None:
         raise InputError("give either a FILE to solve, or a job's name to --status, --fetch or --stop")
     if not names:
         return _start(args)
-    job = Job(args.address, names[0])
+    if fixed := [name for name in _SOLVING if name != "timeout" and getattr(args, name) is not None]:
+        raise InputError(f"--{fixed[0]} cannot change a job that has started; give it with the FILE")
+    with time_limit(args.timeout):
+        return _come_back(args, Job(args.address, names[0]))
+
+
+def _come_back(args: argparse.Namespace, job: Job) -> Distribution | None:
     if args.fetch is not None:
         return job.result(progress=True)
     if args.stop is not None:

@@ -153,10 +153,11 @@ class Scheduler:
         self._running: dict[int, Task] = {}
         self._executor: Executor
         self._room = Room(1, 0, 0)
+        self._driving = False
 
     def drive(self, executor: Executor, while_small: bool = False) -> None:
         """Run tasks until none is open, or with `while_small` until they are better left to workers."""
-        self._executor = executor
+        self._executor, self._driving = executor, True
         trial_end = time.monotonic() + policy.TRIAL_SECONDS
         while self._reducer.open:
             pulse.beat()
@@ -177,6 +178,7 @@ class Scheduler:
             executor.cancel(task.number)
             self._backlog.push(task)
         self._running.clear()
+        self._driving = False
 
     def standing(self) -> Standing:
         """How far the run has come, counting the running tasks by the time that they have had."""
@@ -190,7 +192,7 @@ class Scheduler:
                 overdue |= elapsed > 1.5 * expected + 1
         fraction = (reducer.added_cost + under_way) / max(reducer.added_cost + reducer.open_cost, 1)
         left = self._backlog.calibration.seconds((reducer.open_cost - under_way) / 1e6) / self._room.cores
-        unknown = overdue and not (self._backlog and reducer.added)
+        unknown = not self._driving or (overdue and not (self._backlog and reducer.added))
         return Standing(fraction, None if unknown else max(left, longest), reducer.added, len(self._running))
 
     def _try_in_process(self, end: float) -> bool:

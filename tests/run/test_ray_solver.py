@@ -80,8 +80,10 @@ def test_a_stopped_job_has_no_answer_and_keeps_its_checkpoint(cluster, tmp_path)
     draw = random.Random(0)
     path = write(tmp_path / "hard.cnf", [draw.sample(range(1, 301), 3) for _ in range(130)])
     log = tmp_path / "log"
-    job = submit(cluster, path, "--detach", "--json", "--method", "mhd", "--checkpoint", log)["job"]
-    wait_until(lambda: log.exists() and log.stat().st_size > 1000)
+    job = submit(cluster, path, "--detach", "--json", "--method", "mhd", "--checkpoint", log, "--timeout", 120)["job"]
+    while not (log.exists() and log.stat().st_size > 1000):
+        status = submit(cluster, "--status", job, "--json")["status"]
+        assert status in ("pending", "running"), submit(cluster, "--fetch", job, status=3)
     submit(cluster, "--stop", job)
     assert "stopped" in submit(cluster, "--status", job)
     errors = submit(cluster, "--fetch", job, status=3)

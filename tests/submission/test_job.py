@@ -10,6 +10,8 @@ import pytest
 
 import distmhd
 from distmhd import Formula, InputError, RunError
+from distmhd.cli import parser
+from distmhd.cli import submit as command
 from distmhd.submission import Job, runner, server, submit
 
 FORMULA = Formula([[1, 2, 3]])
@@ -127,3 +129,20 @@ def test_a_formula_past_the_upload_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(runner, "_LARGEST_REQUEST", 10)
     with pytest.raises(InputError, match="--ray auto"):
         runner.write_request(tmp_path, FORMULA, {})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [([], "either"), (["a.cnf", "--stop", NAME], "either"), (["--fetch", NAME, "--over", "1"], "--over cannot change")],
+)
+def test_flags_that_do_not_go_together(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        command.run(parser.parse(["submit", "--address", "127.0.0.1:9", *arguments]))
+
+
+def test_the_command_shows_a_running_job_and_limits_its_wait(serve, capsys):
+    start = ["submit", "--address", serve(["RUNNING"], "distmhd: after 10 s: 40%\n")]
+    command.run(parser.parse([*start, "--status", NAME]))
+    assert capsys.readouterr().out == f"{NAME}: running, after 10 s: 40%\n"
+    with pytest.raises(RunError, match="out of time"):
+        command.run(parser.parse([*start, "--fetch", NAME, "--timeout", "0.2"]))
