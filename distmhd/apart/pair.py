@@ -25,6 +25,10 @@ RIVALLED_PASS_SECONDS = 10.0
 """Before a pass this long, CP-SAT gets a quarter of its time."""
 
 
+class _SettledError(Exception):
+    """A task has found a pair that is far enough or meets the bound, so the other tasks are not needed."""
+
+
 class PairSearch:
     """No two solutions are more than `upper` apart, and those of `pair` are `lower` apart."""
 
@@ -59,15 +63,16 @@ class PairSearch:
         part = self.part
         if part.listed is not None:
             return self._compare_listed()
-        self.step = 1 + packing.distances_are_even(self.component)
-        self.limit(packing.total_distance_bound(self.component, 2))
+        if not part.compiled:
+            self.step = 1 + packing.distances_are_even(self.component)
+            self.limit(packing.total_distance_bound(self.component, 2))
         relaxed = False
         for effort in efforts():
             if part.compiled:
                 break
             yield effort
             self._respond_by_search(effort)
-            if not relaxed and effort >= RELAXATION_EFFORT and not part.seems_to_compile(8 * effort):
+            if not relaxed and effort >= RELAXATION_EFFORT * (3 if part.seems_to_compile(8 * effort) else 1):
                 yield effort
                 relaxed = True
                 self.limit(relaxation.total_distance_bound(self.component, 2))
@@ -165,7 +170,8 @@ class PairSearch:
                 yield seconds
             if target in self.wanted:
                 self._pass(bound, target)
-                self.limit(target - 1)
+                if self.lower < self.enough:
+                    self.limit(target - 1)
 
     @staticmethod
     def _pass_seconds(circuit: _native.Circuit) -> float:
@@ -191,7 +197,7 @@ class PairSearch:
         return better.seconds
 
     def _pass(self, bound: multipliers.Bound, target: int) -> None:
-        """Offers a farthest pair of all, if any pair is `target` apart."""
+        """If any pair is `target` apart, this offers a farthest pair of all or one that is far enough."""
         assert self.part.compiled
         joins, circuit, _ = self.part.compiled
         settings, least_gain = self.part.settings, bound.least_gain(target)
@@ -207,9 +213,16 @@ class PairSearch:
         from distmhd.solver.expand import farthest_task
         from distmhd.task import Farthest
 
+        def offer(first: int, second: int) -> None:
+            self.offer(first, second)
+            if not self.wanted and not settings.tasks:
+                raise _SettledError
+
         try:
             circuits.keep(self.component, joins, circuit)
             if task := farthest_task(self.component.subproblem(), Farthest(joins, tuple(bound.gains), least_gain)):
-                self.runs.append(scheduler.run(FarthestJob(task, self.offer), settings))
+                self.runs.append(scheduler.run(FarthestJob(task, offer), settings))
+        except _SettledError:
+            pass
         finally:
             circuits.forget()

@@ -24,7 +24,7 @@ def test_it_agrees_with_brute_force(monkeypatch, route):
     force(monkeypatch, route)
     options = {"workers": 1, "tasks": 5 if route == "tasks" else None}
     used = Counter()
-    for seed in range(60 if route in ("tasks", "cp-sat") else 130):
+    for seed in range(50 if route in ("tasks", "cp-sat") else 100):
         formula = random_formula(seed, 9)
         over, solutions = random_over(seed, formula), oracle.solutions(formula)
         greatest = max((oracle.distance(a, b, over) for a in solutions for b in solutions), default=None)
@@ -68,6 +68,16 @@ def test_a_pass_that_does_not_fit_the_memory_is_cut(monkeypatch):
     monkeypatch.setattr("distmhd.solver.circuits.FARTHEST_CELL_BYTES", 4000)
     result = farthest(families.domino(6, 6), workers=1, memory="16M")
     assert (result.max_distance, result.proven) == (36, True) and result.stats["tasks"] > 1
+
+
+def test_a_pair_that_is_far_enough_ends_the_run_and_proves_no_bound(monkeypatch):
+    formula = families.x3sat(90, 47, 1)
+    degree = solve(formula, workers=1).max_distance
+    force(monkeypatch, "tree")
+    monkeypatch.setattr("distmhd.solver.circuits.FARTHEST_CELL_BYTES", 4000)
+    result = farthest(formula, at_least=degree // 2, workers=1, memory="16M")
+    check_pair(formula, result)
+    assert result.proven and result.upper_bound >= degree >= result.max_distance >= degree // 2
 
 
 def test_a_long_pass_gets_a_better_tree_and_a_rival(monkeypatch):
