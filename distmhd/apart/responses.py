@@ -78,13 +78,14 @@ class LocalSearch:
         return improved
 
     def kick(self) -> None:
-        """Leave a local optimum: one of the nearest picks takes any solution in some block."""
+        """Leave a local optimum: in some block, one of the nearest picks takes any solution, or all start afresh."""
         i = min(range(self._k), key=lambda i: (min(self._others(self._apart[i], i)), self._random.random()))
         number = self._random.randrange(len(self.blocks))
         block, solutions = self.blocks[number], self.picks[number]
         gains = [self._random.randint(-9, 9) for _ in block.part.component.distances]
         if (solution := self._respond(block.part, gains)) is not None:
-            self._place(block, solutions, i, solution)
+            for moved in range(self._k) if self._random.random() < 1 / self._k else (i,):
+                self._place(block, solutions, moved, solution)
 
     def _distances(self, block: Block, solution: int, solutions: Sequence[int]) -> list[int]:
         return [len(block.places) * d for d in self._rulers[block.part].distances(solution, solutions)]
