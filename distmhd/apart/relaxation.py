@@ -35,7 +35,7 @@ def _prices(component: Component, k: int) -> list[int]:
     """Empty if the program is too large or is not solved in time."""
     if sum(len(row.literals) for row in component.constraints) + 2 * k * len(component.distances) > MOST_ENTRIES:
         return []
-    from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
+    from ortools.linear_solver import pywraplp
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
     objective, counts, rows = solver.Objective(), [], []
