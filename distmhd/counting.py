@@ -1,7 +1,9 @@
 """The public functions that count: solve, plan and count."""
 
 import os
+import sys
 import time
+from functools import cache
 from typing import Any
 
 from distmhd.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
@@ -15,8 +17,8 @@ from distmhd.simplify import simplify
 from distmhd.solver import circuits
 from distmhd.solver.count import count_solutions
 
-PLAN_PATIENCE = 2.0
-"""How long `plan` searches where no kernel seems in reach, before it gives the model's estimate."""
+PLAN_PATIENCE = 5.0
+"""`plan` searches for trees this long at most. A long `solve` searches on, and so may be quicker than foreseen."""
 
 
 def solve(
@@ -58,7 +60,8 @@ def solve(
     files.check(plot, csv, [formula, checkpoint])
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, **reading)
-        job = PolynomialJob(formula, as_measured(formula, over), method, settings.room().lone_memory)
+        measured, budget = as_measured(formula, over), settings.room().lone_memory
+        job = PolynomialJob(formula, measured, method, budget, persist=cache(lambda: _warn_of_years(progress)))
         try:
             run = scheduler.run(job, settings)
         finally:
@@ -82,6 +85,12 @@ def solve(
     return result
 
 
+def _warn_of_years(shown: bool) -> bool:
+    if shown:
+        print("distmhd: every plan so far would take years; still looking for a better one", file=sys.stderr)
+    return True
+
+
 def plan(
     formula: Source,
     *,
@@ -100,7 +109,7 @@ def plan(
     room = settings.room()
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, **reading)
-        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, PLAN_PATIENCE)
+        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, PLAN_PATIENCE, lambda: False)
         start = time.perf_counter()
         try:
             _, parcels = job.start(room.task_memory)

@@ -122,6 +122,16 @@ def _substitute(rows: Iterable[Constraint], known: _Equalities) -> list[Constrai
 
 def _normal_form(row: Constraint, known: _Equalities) -> Constraint:
     """Variables in rising order, the first unnegated, and weights with no common factor."""
+    found = sorted(map(known.find, row.literals), key=abs)
+    if row.weights or not found or abs(found[-1]) == known.true or len(set(map(abs, found))) < len(found):
+        return _collect_terms(row, known)
+    if found[0] > 0:
+        return Constraint(tuple(found), row.low, row.high)
+    return Constraint(tuple([-literal for literal in found]), len(found) - row.high, len(found) - row.low)
+
+
+def _collect_terms(row: Constraint, known: _Equalities) -> Constraint:
+    """The normal form of a row with weights, constants or repeated variables."""
     coefficients: dict[int, int] = defaultdict(int)
     constant = 0
     for literal, weight in row.terms():

@@ -7,9 +7,13 @@ from hypothesis import strategies as st
 import distmhd
 from benchmarks import families
 from distmhd import Constraint, Formula, InputError, RunError
+from distmhd.component import Component
 from distmhd.kernels import _native
 from distmhd.planner import listing
 from distmhd.polynomial import add, multiply, product
+from distmhd.run.settings import Room, Settings
+from distmhd.simplify import simplify
+from distmhd.solver.count import count_solutions
 from tests import oracle
 from tests.strategies import exact_covers, formulas
 
@@ -87,18 +91,23 @@ def test_components_and_free_variables_multiply():
     assert tuple(result.polynomial) == multiply(tuple(triples_alone), product([(2, 2)] * 3))
 
 
-@pytest.mark.parametrize("memory", ["200K", "1M", "8M"])
-def test_a_tight_budget_changes_nothing(memory):
-    formula = families.cubic(56, 1)
-    assert distmhd.solve(formula, workers=1, memory=memory).polynomial == distmhd.solve(formula).polynomial
-    assert distmhd.count(formula, memory=memory).solutions == distmhd.count(formula).solutions
+@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "tree")])
+def test_a_tight_budget_changes_nothing(monkeypatch, memory, kernel):
+    formula = families.cubic(48, 1)
+    expected = distmhd.solve(formula, workers=1)
+    monkeypatch.setattr(Settings, "room", lambda _: Room(1, memory, 50 * memory))
+    monkeypatch.setattr(listing, "fitting_solutions", lambda *_: 2)
+    monkeypatch.setattr(listing, "PAIR_SECONDS", 1.0)
+    result = distmhd.solve(formula)
+    assert (result.polynomial, result.stats["kernels"]) == (expected.polynomial, [kernel])
+    assert count_solutions(simplify(formula), memory) == expected.solutions
 
 
 def test_set_partitioning_agrees_with_listing():
     formula = families.set_partitioning(13, 150, 0)
     result = distmhd.solve(formula, workers=1)
     assert result.stats["kernels"] == ["shared options"]
-    system = distmhd.component.Component(formula.constraints, (1,) * 150).system()
+    system = Component(formula.constraints, (1,) * 150).system()
     assert result.solutions * 24 == len(_native.Search(system).list(1 << 40, 1 << 40))
 
 

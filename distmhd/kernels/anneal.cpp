@@ -136,7 +136,7 @@ class Annealer {
                 inner_all += weight[e] * (m != seen), crossing += weight[e] * crosses;
                 parent_all += weight[e] * (m == leads_out);
             }
-        pulse_.spend(a.legs.size() + b.legs.size() + c.legs.size() + 10);
+        pulse_.spend(a.legs.size() + b.legs.size() + c.legs.size() + 24);
         Cut& trial = trial_;
         trial.weight = crossing, trial.width = capped(crossing, a.variables + c.variables);
         double inner_ways = way_cost(inner_all, a, c, trial), parent_ways = way_cost(parent_all, trial, b, parent);

@@ -42,7 +42,7 @@ class Lookahead {
         }
         for (uint32_t row : touched_) room_[row] = start_[row];
         for (uint32_t x : trail_) assigned_[x] = false;
-        pulse_.spend(touched_.size());
+        pulse_.spend(2 * touched_.size());
         touched_.clear(), tight_.clear(), trail_.clear();
         return possible;
     }

@@ -1,5 +1,6 @@
 """Chooses the kernel for a component by what each would cost."""
 
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ ORBIT_WAY_SECONDS = 1.5e-8
 # With fewer variables, a pass in lanes is quicker than importing FLINT.
 LONG_FORMULA = 500
 LIST_AT_ONCE_SECONDS = 0.1
+FIRST_LOOK_SECONDS = 1.5
 YEAR = 365 * 86400.0
 
 
@@ -36,9 +38,14 @@ class Planned(NamedTuple):
     circuit: Circuit | None = None
 
 
-def plan_component(component: Component, memory: int, patience: float = inf) -> Planned:
-    """The quickest plan that fits `memory`. If no kernel is in reach after `patience` seconds, the model's guess."""
-    return _Planner(component, memory).choose(patience)
+def plan_component(
+    component: Component, memory: int, patience: float = inf, persist: Callable[[], bool] = lambda: True
+) -> Planned:
+    """The quickest plan that fits `memory`, of those found in `patience` seconds.
+
+    Where a first look finds nothing quicker than a year, `persist` says whether to look on.
+    """
+    return _Planner(component, memory).choose(patience, persist)
 
 
 def check_answer_size(pairs_bits: int, degree: int) -> None:
@@ -60,7 +67,7 @@ class _Planner:
         self._even = False
         self._orbits: list[tuple[int, int]] | None = None
 
-    def choose(self, patience: float) -> Planned:
+    def choose(self, patience: float, persist: Callable[[], bool]) -> Planned:
         if listed := self._list_now(listing.QUICK_STEPS, listing.QUICK_SOLUTIONS):
             return listed
         known = [plan for plan in (self._shared_options(), self._products()) if plan]
@@ -70,7 +77,9 @@ class _Planner:
         for effort in (0.002, 0.008, 0.03, 0.12, 0.5, 2.0):
             size = listing.estimate_listing(self._search, effort)
             by_listing = self._listing(size)
-            trees.run(min(rival, by_listing.task.seconds, YEAR), patience)
+            best = trees.run(min(rival, by_listing.task.seconds, YEAR), min(patience, FIRST_LOOK_SECONDS))
+            if min(rival, by_listing.task.seconds, best.seconds if best else inf) < YEAR or persist():
+                trees.run(min(rival, by_listing.task.seconds, YEAR), patience)
             by_listing = self._listing(size)
             if by_listing.task.seconds > min(rival, trees.best.seconds if trees.best else YEAR):
                 break
@@ -81,7 +90,7 @@ class _Planner:
                 break
         if trees.best and not trees.best.circuit.satisfiable:
             return self._planned(Pairs(b"", None), 0, 0)._replace(solutions=0)
-        if trees.best and trees.best.seconds < 3 * min(rival, by_listing.task.seconds):
+        if trees.best and trees.best.seconds <= 3 * min(rival, by_listing.task.seconds):
             known += self._in_lanes(trees.best)
         elif not trees.best and not known and trees.modelled[1]:
             known.append(self._wide(*trees.modelled))

@@ -17,23 +17,30 @@ from distmhd.task import Joins
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
 STEP_SECONDS = 8e-9
 VARIABLE_SECONDS = 4e-6
-LEAST_VERTEX_STEPS = 2500
+LEAST_VERTEX_STEPS = 4000
 
 # Planning stops at this share of the run that it expects, and after this long in any case.
 EFFORT = 0.2
 MOST_SECONDS = 60.0
+# The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
+HOPELESS = 90
 
 
 class Recipe(NamedTuple):
     rows_as_vertices: bool
     start: str
-    heat: float
+    heat: float | None
+    """None leaves the start as it is: on designs such as Latin squares, the model leads away from the best trees."""
 
 
-RECIPES = tuple(
-    Recipe(rows_as_vertices, start, heat)
-    for start, heat in (("bisection", 0.5), ("line", 0.0), ("greedy", 1.0))
-    for rows_as_vertices in (False, True)
+RECIPES = (
+    Recipe(False, "bisection", 0.5),
+    Recipe(True, "bisection", 0.5),
+    Recipe(False, "bisection", None),
+    Recipe(False, "line", 0.0),
+    Recipe(True, "greedy", 1.0),
+    Recipe(False, "greedy", 1.0),
+    Recipe(True, "line", 0.0),
 )
 
 
@@ -75,7 +82,7 @@ class TreeSearch:
 
     def _budget(self, rival: float) -> float:
         if self.best is None:
-            return 0 if self.exhausted else EFFORT / 2 * rival
+            return 0 if self.exhausted else EFFORT / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
         stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
         if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
             return 0
@@ -96,16 +103,18 @@ class TreeSearch:
         graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
         seconds = min(self.spent / 8, self._budget(rival) / 12)
         steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)
-        modelled, joins = graph.find_tree(recipe.start, steps, recipe.heat, seed)
+        raw = recipe.heat is None
+        modelled, joins = graph.find_tree(recipe.start, 0 if raw else steps, recipe.heat or 0.0, seed)
         self._size = graph.size
         self.modelled = min(self.modelled, (modelled, tuple(joins)))
         self._least_modelled[view] = min(self._least_modelled[view], modelled)
         # One view can overrate a formula by far, but never by half of the other's exponent.
-        if modelled < min(1.05 * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
-            self._consider(recipe, self._compile(tuple(joins)), rival)
+        near = 1.25 if raw else 1.05
+        if modelled < min(near * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
+            self._consider(recipe, self._compile(tuple(joins), rival), rival)
 
-    def _compile(self, joins: Joins) -> Compiled | None:
-        steps = int(max(self.spent / 2, 0.02) / STEP_SECONDS) + 2000 * self._system.variables
+    def _compile(self, joins: Joins, rival: float) -> Compiled | None:
+        steps = int(max(self.spent / 2, min(self._budget(rival), 0.06)) / STEP_SECONDS) + 2000 * self._system.variables
         if self.best:
             steps = 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS)
         memory = self._memory - (self.best.circuit.bytes if self.best else 0)
@@ -125,7 +134,7 @@ class TreeSearch:
         promising = tree.seconds <= 2 * min(self._least_seconds.values())
         if promising and seconds > tree.circuit.bytes * 2e-8 and 12 * tree.circuit.bytes < self._memory:
             joins = _native.polish(tree.circuit, int(seconds / STEP_SECONDS), self._trials)
-            if polished := self._compile(tuple(joins)):
+            if polished := self._compile(tuple(joins), rival):
                 self._keep_if_better(polished)
 
     def _keep_if_better(self, tree: Compiled) -> None:

@@ -1,7 +1,7 @@
 """The HD-polynomial as work for the scheduler: a product of parts, each of which is a sum over tasks."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from math import inf, isqrt
 from typing import NamedTuple
@@ -61,16 +61,22 @@ def cut_parcel(whole: Parcel, pieces: int, memory: int, counters: Counter[str]) 
 
 
 class PolynomialJob:
-    """`budget` is the memory of the whole run. `patience` limits the planning of what seems out of reach."""
+    """`budget` is the memory of the whole run. `patience` and `persist` limit planning, as in `plan_component`."""
 
     def __init__(
-        self, formula: Formula, measured: Collection[int] | None, method: str, budget: int, patience: float = inf
+        self,
+        formula: Formula,
+        measured: Collection[int] | None,
+        method: str,
+        budget: int,
+        patience: float = inf,
+        persist: Callable[[], bool] = lambda: True,
     ) -> None:
         self.counters: Counter[str] = Counter()
         self.parts: list[Part] = []
         self.widest: int | None = None
         self._formula, self._measured, self._method = formula, measured, method
-        self._budget, self._patience = budget, patience
+        self._budget, self._patience, self._persist = budget, patience, persist
         self._free: Counter[int] = Counter()
         self._sums: list[_Sum] = []
 
@@ -156,7 +162,7 @@ class PolynomialJob:
             Counter(simplified.components).items(), key=lambda item: len(item[0].distances)
         ):
             beat()
-            planned = plan_component(component, memory, self._patience)
+            planned = plan_component(component, memory, self._patience, self._persist)
             tasks.append(planned.task)
             self.parts.append(self._part(component, copies, planned))
             if planned.solutions == 0:

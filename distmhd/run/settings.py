@@ -10,6 +10,8 @@ from distmhd.errors import InputError
 PROCESS_MEMORY = 48 << 20
 """What an idle driver or worker takes: Python with NumPy, FLINT and the kernels loaded."""
 
+LEAST_TASK_MEMORY = 16 << 20
+
 
 class Room(NamedTuple):
     """What there is to run tasks on."""
@@ -68,5 +70,5 @@ class Settings:
         cores = max(min(self.workers or usable, usable, affordable), 1)
         processes = cores + 1 if cores > 1 else 1
         # A budget too small for Python itself can only mean "as little as you can".
-        for_tasks = max(budget - processes * PROCESS_MEMORY, budget // 4, 1)
+        for_tasks = max(budget - processes * PROCESS_MEMORY, budget // 4, LEAST_TASK_MEMORY)
         return Room(cores, for_tasks // cores, for_tasks)

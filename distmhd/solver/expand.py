@@ -121,6 +121,7 @@ def _branch_grid(task: Task, pieces: int, memory: int) -> list[Task]:
     grid = slices.Grid.of(*circuits.sides(task.problem, plan.joins, circuits.NO_LIMIT), plan.firsts, plan.seconds)
     if task.memory > memory:
         grid, _ = slices.cheapest_grid(grid, len(plan.joins), plan.share.blocks, memory)
+        pieces = max(pieces, 2)
     while grid.pairs < pieces and (finer := grid.refined()):
         grid = finer
     # The literals of a slice, with those of the task's own branching, name it in every descendant.

@@ -1,0 +1,79 @@
+"""The kernels on each vector path, against the limits of this machine: `python -m benchmarks.kernels`."""
+
+import json
+import os
+import platform
+import random
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from math import inf
+from pathlib import Path
+
+from benchmarks import families
+from benchmarks.processes import print_table, require
+from distmhd import Formula
+from distmhd.component import Component
+from distmhd.kernels import _native
+from distmhd.planner.choose import plan_component
+from distmhd.planner.slices import Grid
+from distmhd.task import Tree
+
+CELL_BYTES = 64
+
+
+def machine_limits() -> dict[str, float]:
+    flags = ["-march=native", "-mprefer-vector-width=512"] if platform.machine() == "x86_64" else []
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder, "machine"), Path(__file__).with_name("machine.cpp")
+        compiler = os.environ.get("CXX", "c++")
+        subprocess.run([compiler, "-std=c++20", "-O3", "-Wall", "-Werror", *flags, source, "-o", program], check=True)
+        return dict(json.loads(subprocess.run([program], capture_output=True, check=True).stdout))
+
+
+def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[float]:
+    """The seconds of each path, whose answers must agree."""
+    answers, seconds = [], []
+    for path in _native.vector_paths():
+        _native.use_vector_path(path)
+        start = time.perf_counter()
+        answers.append(kernel(*arguments))
+        seconds.append(time.perf_counter() - start)
+    _native.use_vector_path(_native.vector_paths()[0])
+    require(all(answer == answers[0] for answer in answers), "the vector paths differ")
+    return seconds
+
+
+def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
+    component = Component(formula.constraints, (1,) * formula.variables)
+    planned = plan_component(component, 1 << 31, inf)
+    plan = planned.task.plan
+    assert isinstance(plan, Tree) and planned.circuit
+    grid = Grid.of(planned.circuit, planned.circuit, plan.firsts, plan.seconds)
+    seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, 8, 0, 3)
+    return grid.cost(), [time / 3 for time in seconds]
+
+
+def rows(limits: dict[str, float]) -> Iterator[list[object]]:
+    def row(name: str, limit: str, work: float, seconds: list[float]) -> list[object]:
+        rates = (f"{work / time / 1e9:.2f} ({work / time / limits[limit]:.0%})" for time in seconds)
+        return [name, f"{limits[limit] / 1e9:.2f}", *rates]
+
+    for words, count in ((2, 20_000), (32, 6000)):
+        listed = random.Random(0).randbytes(8 * words * count)
+        seconds = on_each_path(_native.distance_histogram, listed, listed, (1,) * 64 * words)
+        yield row(f"Popcounts, {64 * words} variables", "popcounts", words * count * count / 2, seconds)
+    cost, seconds = pair_pass(families.cubic(80, 1))
+    yield row("Multiply-adds, cubic 80", "products", cost.products * _native.LANES, seconds)
+    cost, seconds = pair_pass(families.domino(12, 12))
+    yield row("Multiply-adds, domino 12", "products", cost.products * _native.LANES, seconds)
+    yield row("Table bytes written and read once, domino 12", "bytes", 2 * cost.cells * CELL_BYTES, seconds)
+
+
+def main() -> None:
+    print_table(["Billions a second", "Plain loop", *_native.vector_paths()], rows(machine_limits()))
+
+
+if __name__ == "__main__":
+    main()
