@@ -61,7 +61,9 @@ def rows(limits: dict[str, float]) -> Iterator[list[object]]:
         return [name, f"{limits[limit] / 1e9:.2f}", *rates]
 
     for words, count in ((2, 20_000), (32, 6000)):
-        listed = random.Random(0).randbytes(8 * words * count)
+        rng = random.Random(0)
+        solutions = (sum(1 << x for x in rng.sample(range(64 * words), 24)) for _ in range(count))
+        listed = b"".join(solution.to_bytes(8 * words, "little") for solution in solutions)
         seconds = on_each_path(_native.distance_histogram, listed, listed, (1,) * 64 * words)
         yield row(f"Popcounts, {64 * words} variables", "popcounts", words * count * count / 2, seconds)
     cost, seconds = pair_pass(families.cubic(80, 1))
@@ -72,7 +74,7 @@ def rows(limits: dict[str, float]) -> Iterator[list[object]]:
 
 
 def main() -> None:
-    print_table(["Billions a second", "Plain loop", *_native.vector_paths()], rows(machine_limits()))
+    print_table(["Billions a second", "Limit", *_native.vector_paths()], rows(machine_limits()))
 
 
 if __name__ == "__main__":

@@ -30,12 +30,23 @@ class Encoding(NamedTuple):
     stride: int
     """2 if every distance is even, and otherwise 1."""
     digits: int
+    solutions: int = 0
+    """If not 0, this is taken off the constant term, and every coefficient is then halved."""
+    dropped: int = 0
+    """The lowest digits that are then known to be 0, and are left out."""
 
     @staticmethod
     def covering(pairs: int, degree: int, even: bool) -> "Encoding":
-        """For a polynomial that counts `pairs` pairs and has at most this degree."""
+        """For any polynomial that counts `pairs` pairs and has at most this degree."""
         stride = 2 if even else 1
         return Encoding(max(pairs.bit_length(), 1), stride, degree // stride + 1)
+
+    @staticmethod
+    def for_solutions(solutions: int, degree: int, even: bool, all_measured: bool) -> "Encoding":
+        """Each solution pairs with itself, and other pairs come in twos. If `all_measured`, none is at distance 0."""
+        bits, stride, digits, _, _ = Encoding.covering(solutions * (solutions - 1) // 2, degree, even)
+        dropped = int(all_measured and digits > 1)
+        return Encoding(bits, stride, digits - dropped, solutions, dropped)
 
     @property
     def blocks(self) -> int:
@@ -51,12 +62,19 @@ class Encoding(NamedTuple):
 
     def decode(self, residues: Sequence[int]) -> Polynomial:
         """The polynomial whose value has these residues, reduced or not."""
-        value = _chinese_remainder(residues, lane_primes(len(residues)))
+        primes = lane_primes(len(residues))
+        halved = self.solutions > 0
+        shift = halved + self.dropped * self.bits
+        shifted = [(r - self.solutions) * pow(2, -shift, p) % p for r, p in zip(residues, primes, strict=True)]
+        value = _chinese_remainder(shifted, primes)
         if value >> self.bits * self.digits:
             raise RunError("the residues do not make a polynomial of the expected size, so the result is withheld")
         text = f"{value:0{self.bits * self.digits}b}"
-        coefficients = [0] * (self.stride * self.digits)
-        coefficients[:: self.stride] = [int(text[end - self.bits : end], 2) for end in range(len(text), 0, -self.bits)]
+        coefficients = [0] * (self.stride * (self.dropped + self.digits))
+        coefficients[self.stride * self.dropped :: self.stride] = [
+            int(text[end - self.bits : end], 2) << halved for end in range(len(text), 0, -self.bits)
+        ]
+        coefficients[0] += self.solutions
         return trimmed(coefficients)
 
 

@@ -8,6 +8,8 @@ from distmhd import RunError
 from distmhd.encoding import FLINT_LANES, Encoding
 from distmhd.kernels._native import LANES, lane_primes
 from distmhd.polynomial import trimmed
+from tests import oracle
+from tests.strategies import components
 
 
 def residues(encoding, digits):
@@ -24,6 +26,14 @@ def test_round_trip(coefficients):
 def test_even_distances_take_half_the_digits():
     encoding = Encoding.covering(16, 4, even=True)
     assert encoding.decode(residues(encoding, [4, 0, 12])) == (4, 0, 0, 0, 12)
+
+
+@given(components())
+def test_what_is_known_of_the_pairs_is_left_out(component):
+    expected = oracle.component_polynomial(component)
+    solutions, even = len(oracle.bit_sets(component)), not any(expected[1::2])
+    encoding = Encoding.for_solutions(solutions, len(expected), even, 0 not in component.distances)
+    assert encoding.decode(residues(encoding, expected[:: encoding.stride])) == expected
 
 
 def test_a_long_polynomial():

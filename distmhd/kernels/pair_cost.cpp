@@ -13,9 +13,9 @@ namespace distmhd {
 namespace {
 
 // Fitted to passes over cubic, X3SAT and domino formulas on a 2 GHz Skylake server core.
-constexpr double kNodeSeconds = 1.5e-7, kProductSeconds = 2.8e-9, kCellSeconds = 14e-9;
-constexpr double kMissedProductSeconds = 5e-9, kMissedCellSeconds = 40e-9;  // On top, for tables past the cache.
-constexpr double kWaySetupSeconds = 4e-7, kNodeSetupSeconds = 3e-6, kTouchSecondsPerByte = 1.5e-9;
+constexpr double kNodeSeconds = 2.5e-7, kProductSeconds = 3.5e-9, kCellSeconds = 16e-9;
+constexpr double kMissedProductSeconds = 3.5e-9, kMissedCellSeconds = 20e-9;  // On top, for tables past the cache.
+constexpr double kWaySetupSeconds = 3e-7, kNodeSetupSeconds = 2e-6, kTouchSecondsPerByte = 1.5e-9;
 constexpr double kScheduleBytesPerWay = 64, kScheduleBytesPerNode = 256;
 
 // The share of a table's entries that are not in the cache when they are needed.

@@ -18,6 +18,8 @@ size_t cells_of(const Circuit& first, const Circuit& second, size_t v) {
 
 // Tables of more cells than this (16 MB) are written past the cache.
 constexpr size_t kCachedCells = 1 << 18;
+// Up to this many cells (4 MB), packing a table costs more than it saves.
+constexpr size_t kInPlaceCells = 1 << 16;
 
 class PairPass {
   public:
@@ -43,7 +45,8 @@ class PairPass {
 
   private:
     Table table(size_t v) const {
-        return {scratch_ + kScratchCells + layout_.offsets[v], second_.nodes[v].width, equal_};
+        bool in_place = !equal_ && cells_of(first_, second_, v) <= kInPlaceCells;
+        return {scratch_ + kScratchCells + layout_.offsets[v], second_.nodes[v].width, equal_, in_place};
     }
 
     void leaf(size_t x, const Lanes& same, const Lanes& different) {

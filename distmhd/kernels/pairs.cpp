@@ -62,7 +62,7 @@ template <class Visit>
 void visit_pairs(Listed first, Listed second, const Packing& packing, Visit visit) {
     size_t words = words_for(packing.bits_of.size()), packed = packing.scale.size();
     size_t rows = first.size() / words, columns = second.size() / words;
-    size_t strip = std::clamp<size_t>(3072 / packed / 8 * 8, 64, 1024);
+    size_t strip = std::clamp<size_t>(3072 / packed / 8 * 8, 256, kMostTallied);
     std::vector<uint64_t> firsts(rows * packed), seconds, out(strip);
     Pulse pulse;
     for (size_t i = 0; i < rows; i++, pulse.spend(64 * words)) packing.pack(&first[i * words], &firsts[i * packed], 1);
@@ -86,14 +86,17 @@ std::vector<uint64_t> distance_histogram(Listed first, Listed second, const std:
     Packing packing = packing_for(first, second, distances);
     // Neighbouring pairs often have one distance. Four counters for each keep their increments independent.
     std::vector<uint64_t> counters(4 * (packing.total + 1)), histogram(packing.total + 1);
-    visit_pairs(first, second, packing, [counts = counters.data()](size_t, size_t, const uint64_t* out, size_t size) {
-        size_t j = 0;
-        for (; j + 4 <= size; j += 4)
-            for (size_t k = 0; k < 4; k++) counts[4 * out[j + k] + k]++;
-        for (; j < size; j++) counts[4 * out[j]]++;
-        return true;
-    });
-    for (size_t k = 0; k < counters.size(); k++) histogram[k / 4] += counters[k] << same_memory(first, second);
+    visit_pairs(first, second, packing,
+                [&, counts = counters.data()](size_t, size_t, const uint64_t* out, size_t size) {
+                    if (vector_path->tally(out, size, histogram.data())) return true;
+                    size_t j = 0;
+                    for (; j + 4 <= size; j += 4)
+                        for (size_t k = 0; k < 4; k++) counts[4 * out[j + k] + k]++;
+                    for (; j < size; j++) counts[4 * out[j]]++;
+                    return true;
+                });
+    for (size_t k = 0; k < counters.size(); k++) histogram[k / 4] += counters[k];
+    for (uint64_t& pairs : histogram) pairs <<= same_memory(first, second);
     if (same_memory(first, second)) histogram[0] += first.size() / words_for(distances.size());
     return histogram;
 }

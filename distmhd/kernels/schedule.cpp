@@ -1,8 +1,6 @@
 #include "schedule.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <numeric>
 
 #include "pulse.hpp"
@@ -17,17 +15,13 @@ constexpr int kCandidatesTried = 8;
 // A child state that more pieces than this use says little about which of them belong together.
 constexpr size_t kCommonState = 2048;
 
-double env(const char* n, double d) {
-    auto* s = getenv(n);
-    return s ? atof(s) : d;
-}
 struct BlockSize {
     size_t child_states, segments;
 };
 
 // Small blocks fit a 1 MB cache whole, and are best where the ways fall into clusters. Where they do not, a large
 // block at least uses each entry for all the ways of the second side.
-const BlockSize kSmall{size_t(env("SMALL", 96)), 512}, kLarge{size_t(env("LARGE", 1536)), 1024};
+constexpr BlockSize kSmall{96, 512}, kLarge{kMostChildStates, kMostSegments};
 
 // A segment before it has a block. Child states are numbered in one range, the right child's after the left's.
 struct Piece {
@@ -75,7 +69,7 @@ class Grouper {
         return all;
     }
 
-    // The child entries that the pass packs, per entry of a side with the same groups.
+    // About how many child entries a pass packs if both sides have these groups.
     double packed_cells(const std::vector<Group>& groups) const {
         double counts[2] = {}, ways = 0, packed = 0;
         for (const Group& group : groups) {
@@ -196,11 +190,7 @@ void schedule_join(const Circuit& circuit, size_t v, Schedule& all, Pulse& pulse
     double least = double(left_width) * left_width + double(right_width) * right_width;
     if (grouper.packed_cells(groups) > 3 * least + 1e5) {
         std::vector<Group> large = grouper.groups(kLarge);
-        if (getenv("SHOW"))
-            printf("T %zu W %u L %u R %u least %.2e small %.2e large %.2e\n", node.ways.size(), node.width, left_width,
-                   right_width, least, grouper.packed_cells(groups), grouper.packed_cells(large));
-        if ((env("PREFER", 1.5) * grouper.packed_cells(large) < grouper.packed_cells(groups)))
-            groups = std::move(large);
+        if (1.5 * grouper.packed_cells(large) < grouper.packed_cells(groups)) groups = std::move(large);
     }
     for (auto& [pieces, children] : groups) {
         uint32_t counts[2] = {0, 0};

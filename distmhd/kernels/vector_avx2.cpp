@@ -6,6 +6,8 @@ namespace distmhd {
 
 namespace {
 
+constexpr int kVectorBytes = 32;
+
 using Half = __m256i;
 
 struct Value {
@@ -82,6 +84,6 @@ void distances(const uint64_t* solution, const Columns& columns, size_t size, ui
 
 }  // namespace
 
-const VectorPath kAvx2 = {"avx2", tile, dot, distances};
+const VectorPath kAvx2 = {"avx2", tile, dot, distances, tally};
 
 }  // namespace distmhd

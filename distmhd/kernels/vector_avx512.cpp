@@ -11,6 +11,8 @@ namespace distmhd {
 
 namespace {
 
+constexpr int kVectorBytes = 64;
+
 using Value = __m512i;
 
 inline Value load(const Lanes* from) { return _mm512_load_si512(from); }
@@ -76,6 +78,6 @@ void distances(const uint64_t* solution, const Columns& columns, size_t size, ui
 
 }  // namespace
 
-const VectorPath kAvx512 = {"avx512", tile, dot, distances};
+const VectorPath kAvx512 = {"avx512", tile, dot, distances, tally};
 
 }  // namespace distmhd

@@ -1,4 +1,5 @@
-// The modular loops, written once. Each vector_*.cpp includes this inside its own unnamed namespace, after defining:
+// The loops that are written once. Each vector_*.cpp includes this inside its own unnamed namespace, after defining:
+//   kVectorBytes           the width of a register
 //   Value                  16 reduced lanes in registers, with load, store, stream, add and finish_streaming
 //   Sum                    16 sums of 64 bits, with add_product, fold (below 2p * 2^32) and reduce (Montgomery)
 #pragma once
@@ -22,24 +23,30 @@ inline void pack(const Table table, const uint32_t* rows, uint32_t row_count, co
         }
 }
 
-// The rows of one child's table that a tile needs, cut down to the tile's columns.
-class PackedRows {
+// The rows of one child's table that a tile needs. A table that is in the cache is read in place. Any other is cut
+// down to the tile's columns first: all rows at once if they are few, and otherwise those of one segment at a time.
+class ChildRows {
   public:
-    PackedRows(Table table, const uint32_t* rows, uint32_t row_count, const uint32_t* columns, uint32_t column_count,
-               Lanes* room)
+    ChildRows(Table table, const uint32_t* rows, uint32_t row_count, const uint32_t* columns, uint32_t column_count,
+              Lanes* room)
         : table_(table), rows_(rows), columns_(columns), column_count_(column_count), room_(room) {
         whole_ = size_t{row_count} * column_count <= kPackedCells;
         end = room + (whole_ ? row_count : kSegmentWays) * column_count;
-        if (whole_) pack(table, rows, row_count, columns, column_count, room);
+        if (whole_ && !table.in_place) pack(table, rows, row_count, columns, column_count, room);
+    }
+
+    uint32_t byte_offset(uint16_t column) const {
+        return sizeof(Lanes) * (table_.in_place ? columns_[column] : column);
     }
 
     void select(const Segment& segment, uint16_t LocalWay::* child) {
         uint32_t wanted[kSegmentWays];
         for (int k = 0; k < segment.size; k++) {
             wanted[k] = rows_[segment.ways[k].*child];
-            selected[k] = room_ + (whole_ ? segment.ways[k].*child : k) * column_count_;
+            selected[k] = table_.in_place ? table_.cells + wanted[k] * table_.columns
+                                          : room_ + (whole_ ? segment.ways[k].*child : k) * column_count_;
         }
-        if (!whole_) pack(table_, wanted, segment.size, columns_, column_count_, room_);
+        if (!whole_ && !table_.in_place) pack(table_, wanted, segment.size, columns_, column_count_, room_);
     }
 
     const Lanes* selected[kSegmentWays];
@@ -53,8 +60,17 @@ class PackedRows {
     bool whole_;
 };
 
+// Where a way of the second side has its entries within the selected rows.
+struct Offsets {
+    uint32_t left, right;
+};
+
+inline const Lanes* at(const Lanes* row, uint32_t bytes) {
+    return reinterpret_cast<const Lanes*>(reinterpret_cast<const char*>(row) + bytes);
+}
+
 template <int kWays>
-void segment_row(const Join& join, const Segment& row, const Block& columns, const Segment* end,
+void segment_row(const Join& join, const Segment& row, const Block& columns, const Segment* end, const Offsets* offsets,
                  const Lanes* const* lefts, const Lanes* const* rights) {
     const Lanes *left[kWays], *right[kWays];
     for (int k = 0; k < kWays; k++) left[k] = lefts[k], right[k] = rights[k];
@@ -63,8 +79,8 @@ void segment_row(const Join& join, const Segment& row, const Block& columns, con
     for (const Segment* column = columns.segments; column != end; column++) {
         Sum sum;
         for (int w = 0;;) {
-            LocalWay way = column->ways[w];
-            for (int k = 0; k < kWays; k++) sum.add_product(left[k] + way.left, right[k] + way.right);
+            Offsets way = *offsets++;
+            for (int k = 0; k < kWays; k++) sum.add_product(at(left[k], way.left), at(right[k], way.right));
             if (++w == column->size) break;
             if (kWays > 2) sum.fold(prime);  // Sixteen products fit without a fold.
         }
@@ -85,13 +101,17 @@ void tile(const Join& join, const Block& rows, const Block& columns) {
     static_assert(kSegmentWays == 8);
     constexpr decltype(&segment_row<1>) kBySize[] = {segment_row<1>, segment_row<2>, segment_row<3>, segment_row<4>,
                                                      segment_row<5>, segment_row<6>, segment_row<7>, segment_row<8>};
-    PackedRows lefts(join.left, rows.lefts, rows.left_count, columns.lefts, columns.left_count, join.scratch);
-    PackedRows rights(join.right, rows.rights, rows.right_count, columns.rights, columns.right_count, lefts.end);
+    ChildRows lefts(join.left, rows.lefts, rows.left_count, columns.lefts, columns.left_count, join.scratch);
+    ChildRows rights(join.right, rows.rights, rows.right_count, columns.rights, columns.right_count, lefts.end);
+    Offsets offsets[kMostSegments * kSegmentWays], *next = offsets;
+    for (const Segment* column = columns.segments; column != columns.segments + columns.segment_count; column++)
+        for (int w = 0; w < column->size; w++)
+            *next++ = {lefts.byte_offset(column->ways[w].left), rights.byte_offset(column->ways[w].right)};
     bool diagonal = join.parent.triangular && rows.segments == columns.segments;
     for (const Segment* row = rows.segments; row != rows.segments + rows.segment_count; row++) {
         lefts.select(*row, &LocalWay::left), rights.select(*row, &LocalWay::right);
         const Segment* end = diagonal ? row + 1 : columns.segments + columns.segment_count;
-        kBySize[row->size - 1](join, *row, columns, end, lefts.selected, rights.selected);
+        kBySize[row->size - 1](join, *row, columns, end, offsets, lefts.selected, rights.selected);
     }
     if (join.bypass_cache) finish_streaming();
 }
@@ -105,4 +125,33 @@ void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b
         sum.add_product(a + i[k], b + j[k]);
     }
     store(&result, sum.reduce(prime, load(&moduli.inverse)));
+}
+
+// Distances crowd on few values, where incrementing counters in memory is slow. Comparing a vector of bytes with
+// each of those values in turn is several times faster.
+bool tally(const uint64_t* distances, size_t size, uint64_t* histogram) {
+    using Bytes = int8_t __attribute__((vector_size(kVectorBytes)));
+    alignas(64) int8_t bytes[kMostTallied + kVectorBytes];
+    uint64_t any = 0;
+    for (size_t j = 0; j < size; j++) any |= distances[j], bytes[j] = distances[j];
+    if (any > 127) return false;
+    int8_t least = 127, most = 0;
+    for (size_t j = 0; j < size; j++)
+        least = bytes[j] < least ? bytes[j] : least, most = bytes[j] > most ? bytes[j] : most;
+    int step = any % 2 ? 1 : 2;
+    if ((most - least) / step > kVectorBytes) return false;
+    __builtin_memset(bytes + size, -1, kVectorBytes);
+    for (int value = least; value <= most; value += step) {
+        Bytes counts{}, some;
+        for (size_t j = 0; j < size; j += kVectorBytes) {
+            __builtin_memcpy(&some, bytes + j, kVectorBytes);
+            counts -= some == int8_t(value);
+        }
+        // Adding the words leaves at most kMostTallied / 8 in a byte.
+        uint64_t words[kVectorBytes / 8], sum = 0;
+        __builtin_memcpy(words, &counts, kVectorBytes);
+        for (uint64_t word : words) sum += word;
+        histogram[value] += ((sum & 0x00ff00ff00ff00ff) + (sum >> 8 & 0x00ff00ff00ff00ff)) * 0x0001000100010001 >> 48;
+    }
+    return true;
 }

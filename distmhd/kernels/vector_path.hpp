@@ -23,14 +23,15 @@ struct Table {
     Lanes* cells;
     size_t columns;
     bool triangular;
+    bool in_place;  // A rectangle that is small enough to be read without packing.
 };
 
 // A sum takes this many products between two folds: it stays under 2p * 2^32 + 8p^2 <= 2^64.
 constexpr int kSegmentWays = 8;
 // A child's entries for a tile are packed all at once up to this many, and otherwise for one segment at a time.
 constexpr size_t kPackedCells = 96 * 96;
-// No block uses more child states than this.
-constexpr size_t kMostChildStates = 4096;
+// No block is larger than this.
+constexpr size_t kMostChildStates = 1536, kMostSegments = 1024;
 constexpr size_t kScratchCells = 2 * kPackedCells + kSegmentWays * kMostChildStates;
 
 // A way, by the positions of its child states in its block.
@@ -67,6 +68,8 @@ struct Columns {
     size_t word_count, stride;
 };
 
+constexpr size_t kMostTallied = 1024;
+
 struct VectorPath {
     const char* name;
     // Add to the parent what the ways of `rows` on the first side and `columns` on the second contribute.
@@ -76,6 +79,8 @@ struct VectorPath {
                 Lanes& sum);
     // The distances from `solution` to the first `size` columns, a multiple of 8.
     void (*distances)(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out);
+    // Count up to kMostTallied distances into a histogram. False, with nothing counted, if they spread too widely.
+    bool (*tally)(const uint64_t* distances, size_t size, uint64_t* histogram);
 };
 
 extern const VectorPath kPortable, kAvx2, kAvx512;

@@ -5,6 +5,8 @@ namespace distmhd {
 
 namespace {
 
+constexpr int kVectorBytes = 16;
+
 using Value = Lanes;
 
 inline uint32_t below(uint32_t value, uint32_t bound) { return value < bound ? value : value - bound; }
@@ -53,6 +55,6 @@ void distances(const uint64_t* solution, const Columns& columns, size_t size, ui
 
 }  // namespace
 
-const VectorPath kPortable = {"portable", tile, dot, distances};
+const VectorPath kPortable = {"portable", tile, dot, distances, tally};
 
 }  // namespace distmhd

@@ -122,7 +122,8 @@ class _Planner:
         if (summary := cover.summarise()) is None:
             return None
         self._solutions, heaviest, parities = summary
-        encoding = Encoding.covering(self._solutions**2, 2 * heaviest, parities != 3)
+        self._even = parities != 3
+        encoding = self._encoding(2 * heaviest)
         seconds = (steps + 40 * cover.live_sets) * encoding.blocks * COVER_STEP_SECONDS
         planned = self._planned(SharedOptions(encoding.whole()), seconds, cover.bytes)
         return planned._replace(encoding=encoding, widest=cover.live_sets)
@@ -149,7 +150,7 @@ class _Planner:
 
     def _encoding(self, degree: int) -> Encoding:
         assert self._solutions is not None
-        return Encoding.covering(self._solutions**2, degree, self._even)
+        return Encoding.for_solutions(self._solutions, degree, self._even, 0 not in self._component.distances)
 
     def _price(self, circuit: Circuit) -> float:
         """Slicing brings a pass part of the way from its cost in memory to its cost in the cache."""

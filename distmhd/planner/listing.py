@@ -5,9 +5,9 @@ from typing import NamedTuple
 from distmhd.component import Component
 from distmhd.kernels._native import Search
 
-SEARCH_STEP_SECONDS = 2.5e-9
-PAIR_SECONDS = 0.9e-9
-PAIR_WORD_SECONDS = 0.35e-9
+SEARCH_STEP_SECONDS = 3.5e-9
+PAIR_SECONDS = 1.4e-9
+PAIR_WORD_SECONDS = 0.4e-9
 
 # About a millisecond of search, and of comparing.
 QUICK_STEPS = 400_000

@@ -15,12 +15,12 @@ from distmhd.pulse import beat
 from distmhd.task import Joins
 
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
-STEP_SECONDS = 8e-9
+STEP_SECONDS = 1e-8
 VARIABLE_SECONDS = 4e-6
 LEAST_VERTEX_STEPS = 4000
 
 # Planning stops at this share of the run that it expects, and after this long in any case.
-EFFORT = 0.2
+EFFORT = 0.25
 MOST_SECONDS = 60.0
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
@@ -119,7 +119,9 @@ class TreeSearch:
             steps = 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS)
         memory = self._memory - (self.best.circuit.bytes if self.best else 0)
         circuit = _native.build_circuit(self._system, joins, min(steps, 1 << 60), max(memory, 0))
-        return circuit and Compiled(joins, circuit, self._price(circuit) if circuit.satisfiable else 0.0)
+        if circuit is None:
+            return None
+        return Compiled(joins, circuit, self._price(circuit) if circuit.satisfiable else 0.0)
 
     def _consider(self, recipe: Recipe, tree: Compiled | None, rival: float) -> None:
         if tree is None:

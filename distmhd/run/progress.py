@@ -34,16 +34,18 @@ def format_duration(seconds: float) -> str:
     return f"{seconds / (365.25 * 86400):.3g} years"
 
 
-def describe(standing: Standing) -> str:
+def describe(standing: Standing | None) -> str:
+    if standing is None:
+        return "planning"
     left = "time left unknown" if standing.seconds_left is None else f"{format_duration(standing.seconds_left)} left"
     tasks = f"{standing.tasks:,} task{'s' * (standing.tasks != 1)} done"
     return f"{int(standing.fraction * 100)}%, {left}, {tasks}, {standing.workers} running"
 
 
 class Display:
-    """Shows what `measure` returns, when `tick` finds that it is time. It uses no thread."""
+    """Shows what `measure` returns, which is None during planning, when `tick` finds it time. It uses no thread."""
 
-    def __init__(self, measure: Callable[[], Standing]) -> None:
+    def __init__(self, measure: Callable[[], Standing | None]) -> None:
         self._measure = measure
         self._start = time.monotonic()
         self._terminal = sys.stderr is not None and sys.stderr.isatty()
@@ -69,7 +71,7 @@ class Display:
             with suppress(OSError):
                 self._bar.stop()
 
-    def _draw(self, standing: Standing) -> None:
+    def _draw(self, standing: Standing | None) -> None:
         if self._bar is None:
             from rich.console import Console
             from rich.progress import BarColumn, Progress, TextColumn
@@ -86,5 +88,8 @@ class Display:
             self._bar.add_task("", total=1.0)
             self._bar.start()
         self._bar.update(
-            self._bar.task_ids[0], completed=standing.fraction, description=describe(standing), refresh=True
+            self._bar.task_ids[0],
+            completed=standing.fraction if standing else 0,
+            description=describe(standing),
+            refresh=True,
         )

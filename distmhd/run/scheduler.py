@@ -105,13 +105,14 @@ def _run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
 
             checkpoint = stack.enter_context(closing(Checkpoint(settings.checkpoint, work.identity())))
             stack.enter_context(pulse.listening(checkpoint.sync))
+        scheduler: Scheduler | None = None
+        if settings.progress:
+            display = stack.enter_context(closing(Display(lambda: scheduler.standing() if scheduler else None)))
+            stack.enter_context(pulse.listening(display.tick))
         reducer = Reducer(work, checkpoint)
         reducer.begin(room.task_memory)
         resumed = reducer.added
         scheduler = Scheduler(work, reducer, settings)
-        if settings.progress:
-            display = stack.enter_context(closing(Display(scheduler.standing)))
-            stack.enter_context(pulse.listening(display.tick))
 
         executor: Executor = InProcessExecutor(function, room.lone_memory)
         scheduler.drive(executor, while_small=_has_workers(settings, room))
