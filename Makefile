@@ -4,13 +4,14 @@ IS_RECENT = -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do $$p $(IS_RECENT) && echo $$p && break; done)
 BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
-CPP = $(wildcard distmhd/kernels/*.cpp distmhd/kernels/*.hpp)
+KERNELS = $(wildcard distmhd/kernels/*.cpp distmhd/kernels/*.hpp)
+CPP = $(KERNELS) benchmarks/machine.cpp
 
 # Installs the list that pyproject.toml has under the given keys.
 requirements = $(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1), sep="\n")' \
 	> $@.txt && $(PIP) --requirement $@.txt
 
-.PHONY: demo install develop test lint format clean
+.PHONY: demo install develop test benchmarks lint format clean
 
 demo: install
 	$(BIN)/distmhd solve examples/dominoes.dlx
@@ -21,6 +22,9 @@ develop: install .venv/test.done .venv/lint.done
 
 test: install .venv/test.done
 	$(BIN)/python -m pytest $(ARGS)
+
+benchmarks: install .venv/benchmark.done
+	$(BIN)/python -m benchmarks
 
 lint: develop
 	$(BIN)/ruff check .
@@ -44,11 +48,12 @@ $(BIN)/pip:
 	@$(call requirements,["build-system"]["requires"]) cmake ninja
 	@touch $@
 
-.venv/distmhd.done: .venv/tools.done distmhd/kernels/CMakeLists.txt $(CPP)
+.venv/distmhd.done: .venv/tools.done distmhd/kernels/CMakeLists.txt $(KERNELS)
 	@echo "Installing distmhd in .venv. The first time takes a few minutes."
 	@PATH="$(CURDIR)/$(BIN):$$PATH" SKBUILD_BUILD_DIR='build/{wheel_tag}' $(PIP) --no-build-isolation --editable .
+	@$(BIN)/python -m compileall -q distmhd
 	@touch $@
 
-.venv/test.done .venv/lint.done: .venv/%.done: pyproject.toml | $(BIN)/pip
+.venv/test.done .venv/lint.done .venv/benchmark.done: .venv/%.done: pyproject.toml | $(BIN)/pip
 	@$(call requirements,["project"]["optional-dependencies"]["$*"])
 	@touch $@
