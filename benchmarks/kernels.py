@@ -8,7 +8,6 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from math import inf
 from pathlib import Path
 
 from benchmarks import families
@@ -16,7 +15,7 @@ from benchmarks.processes import print_table, require
 from distmhd import Formula
 from distmhd.component import Component
 from distmhd.kernels import _native
-from distmhd.planner.choose import plan_component
+from distmhd.planner.choose import Effort, plan_component
 from distmhd.planner.slices import Grid
 from distmhd.task import Tree
 
@@ -47,7 +46,7 @@ def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[floa
 
 def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
     component = Component(formula.constraints, (1,) * formula.variables)
-    planned = plan_component(component, 1 << 31, inf)
+    planned = plan_component(component, 1 << 31, Effort())
     plan = planned.task.plan
     assert isinstance(plan, Tree) and planned.circuit
     grid = Grid.of(planned.circuit, planned.circuit, plan.firsts, plan.seconds)

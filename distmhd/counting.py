@@ -8,6 +8,7 @@ from typing import Any
 
 from distmhd.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
 from distmhd.display import files
+from distmhd.planner.choose import Effort
 from distmhd.pulse import time_limit
 from distmhd.results import Count, Distribution, Forecast
 from distmhd.run import scheduler
@@ -57,11 +58,12 @@ def solve(
     start = time.perf_counter()
     check_method(method, "solve")
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
+    room = settings.room()
     files.check(plot, csv, [formula, checkpoint])
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, **reading)
-        measured, budget = as_measured(formula, over), settings.room().lone_memory
-        job = PolynomialJob(formula, measured, method, budget, persist=cache(lambda: _warn_of_years(progress)))
+        effort = Effort(room.cores, persist=cache(lambda: _warn_of_years(progress)))
+        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, effort)
         try:
             run = scheduler.run(job, settings)
         finally:
@@ -109,7 +111,8 @@ def plan(
     room = settings.room()
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, **reading)
-        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, PLAN_PATIENCE, lambda: False)
+        effort = Effort(room.cores, PLAN_PATIENCE, lambda: False)
+        job = PolynomialJob(formula, as_measured(formula, over), method, room.lone_memory, effort)
         start = time.perf_counter()
         try:
             _, parcels = job.start(room.task_memory)

@@ -120,6 +120,9 @@ def evaluate_pairs(
 ) -> list[list[int]]:
     """For each of `firsts`, its term of the polynomial's value in each lane."""
 
+def release_tables() -> None:
+    """Return the memory, 64M at most, that `evaluate_pairs` keeps between calls in this thread."""
+
 def farthest_pair(first: Circuit, second: Circuit, distances: Sequence[int], /) -> tuple[int, int, int]:
     """The greatest distance, and two solutions that have it."""
 

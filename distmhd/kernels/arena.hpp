@@ -3,6 +3,7 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 
@@ -22,6 +23,7 @@ class Arena {
         size_t bytes = count * sizeof(T) + 1;
         if (bytes > bytes_) {
             release();
+            bytes = std::max(bytes + bytes / 8, kLeastBytes);  // Pages that are never touched cost nothing.
             void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
             if (start == MAP_FAILED) throw std::bad_alloc();
             start_ = start, bytes_ = bytes;
@@ -32,12 +34,16 @@ class Arena {
         return static_cast<T*>(start_);
     }
 
+    bool is_small() const { return bytes_ <= kLeastBytes; }
+
     void release() {
         if (bytes_) munmap(start_, bytes_);
         bytes_ = 0;
     }
 
   private:
+    static constexpr size_t kLeastBytes = 64 << 20;
+
     void* start_ = nullptr;
     size_t bytes_ = 0;
 };

@@ -162,6 +162,7 @@ void bind_pair_passes(nb::module_& m) {
         .def_ro("products", &PairCost::products)
         .def_ro("all_cells", &PairCost::all_cells)
         .def_ro("widest", &PairCost::widest);
+    m.def("release_tables", &release_tables);
     m.def("pair_cost", &pair_cost, Released());
     m.def("best_split", &best_split, Released());
     m.def(

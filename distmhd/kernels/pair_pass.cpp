@@ -11,6 +11,9 @@ namespace distmhd {
 
 namespace {
 
+// A short task would spend a third of its time on fresh pages, so a small arena stays for the next.
+thread_local Arena kept_arena;
+
 size_t cells_of(const Circuit& first, const Circuit& second, size_t v) {
     size_t rows = first.nodes[v].width;
     return &first == &second ? rows * (rows + 1) / 2 : rows * second.nodes[v].width;
@@ -80,6 +83,8 @@ class PairPass {
 
 }  // namespace
 
+void release_tables() { kept_arena.release(); }
+
 // Two stacks grow from the ends of the arena. A table goes on one and its children's on the other, so no gap opens.
 TableLayout lay_out_tables(const Circuit& first, const Circuit& second) {
     const std::vector<Node>& nodes = first.nodes;
@@ -117,7 +122,11 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& firsts, const Sl
                                                   const std::vector<int64_t>& distances, Points points) {
     if (points.blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
     Pulse pulse;
-    Arena arena;
+    struct ReleaseIfLarge {
+        ~ReleaseIfLarge() {
+            if (!kept_arena.is_small()) kept_arena.release();
+        }
+    } at_end;
     std::vector<Field> fields;
     for (size_t block = 0; block < points.blocks; block++, pulse.spend(5000))
         fields.emplace_back(points.first_block + block, points.half_bits);
@@ -135,7 +144,7 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& firsts, const Sl
             require_same_tree(first, *seconds[j]);
             if (!first.satisfiable() || !seconds[j]->satisfiable()) continue;
             const Schedule& rows = equal ? schedules[i] : &first == seconds[j] ? schedules[j] : own;
-            PairPass pass(first, *seconds[j], rows, schedules[j], arena, pulse);
+            PairPass pass(first, *seconds[j], rows, schedules[j], kept_arena, pulse);
             for (size_t block = 0; block < points.blocks; block++) {
                 const Field& field = fields[block];
                 Lanes value = pass.run(field, distances);

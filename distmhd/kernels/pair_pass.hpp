@@ -18,6 +18,9 @@ using Slices = std::vector<const Circuit*>;
 std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& firsts, const Slices& seconds,
                                                   const std::vector<int64_t>& distances, Points points);
 
+// Returns to the system the memory that `evaluate_pairs` keeps between calls in this thread.
+void release_tables();
+
 struct FarPair {
     int64_t distance;
     Bits first, second;

@@ -38,14 +38,20 @@ class Planned(NamedTuple):
     circuit: Circuit | None = None
 
 
-def plan_component(
-    component: Component, memory: int, patience: float = inf, persist: Callable[[], bool] = lambda: True
-) -> Planned:
-    """The quickest plan that fits `memory`, of those found in `patience` seconds.
+class Effort(NamedTuple):
+    """How hard to plan."""
 
-    Where a first look finds nothing quicker than a year, `persist` says whether to look on.
-    """
-    return _Planner(component, memory).choose(patience, persist)
+    cores: int = 1
+    """Those that the run will have."""
+    patience: float = inf
+    """The most seconds to search for trees."""
+    persist: Callable[[], bool] = lambda: True
+    """Asked whether to look on, where a first look finds nothing quicker than a year."""
+
+
+def plan_component(component: Component, memory: int, effort: Effort) -> Planned:
+    """The quickest plan that was found to fit `memory`."""
+    return _Planner(component, memory).choose(*effort)
 
 
 def check_answer_size(pairs_bits: int, degree: int) -> None:
@@ -67,12 +73,12 @@ class _Planner:
         self._even = False
         self._orbits: list[tuple[int, int]] | None = None
 
-    def choose(self, patience: float, persist: Callable[[], bool]) -> Planned:
+    def choose(self, cores: int, patience: float, persist: Callable[[], bool]) -> Planned:
         if listed := self._list_now(listing.QUICK_STEPS, listing.QUICK_SOLUTIONS):
             return listed
         known = [plan for plan in (self._shared_options(), self._products()) if plan]
         rival = min((plan.task.seconds for plan in known), default=inf)
-        trees = TreeSearch(self._system, self._price, self._memory)
+        trees = TreeSearch(self._system, self._price, self._memory, cores)
         # Each round gives both the trees and the estimate of listing more effort, while listing still looks best.
         for effort in (0.002, 0.008, 0.03, 0.12, 0.5, 2.0):
             size = listing.estimate_listing(self._search, effort)

@@ -22,6 +22,8 @@ LEAST_VERTEX_STEPS = 4000
 # Planning stops at this share of the run that it expects, and after this long in any case.
 EFFORT = 0.25
 MOST_SECONDS = 60.0
+# Planning has one core and the run has all. Past this many, a better plan is still worth the wait.
+MOST_CORES = 4
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
 
@@ -53,7 +55,7 @@ class Compiled(NamedTuple):
 class TreeSearch:
     """Holds the best tree so far. `price` gives the seconds of the work that is to be done on a circuit."""
 
-    def __init__(self, system: System, price: Callable[[Circuit], float], memory: int) -> None:
+    def __init__(self, system: System, price: Callable[[Circuit], float], memory: int, cores: int = 1) -> None:
         self.best: Compiled | None = None
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
@@ -64,6 +66,7 @@ class TreeSearch:
         self._least_modelled = {False: inf, True: inf}
         self._least_seconds = dict.fromkeys(RECIPES, inf)
         self._size = system.variables
+        self._effort = EFFORT / min(cores, MOST_CORES)
 
     def run(self, rival: float, patience: float = inf) -> Compiled | None:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` at most."""
@@ -82,11 +85,11 @@ class TreeSearch:
 
     def _budget(self, rival: float) -> float:
         if self.best is None:
-            return 0 if self.exhausted else EFFORT / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
+            return 0 if self.exhausted else self._effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
         stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
         if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
             return 0
-        return min(EFFORT * min(self.best.seconds, rival), MOST_SECONDS)
+        return min(self._effort * min(self.best.seconds, rival), MOST_SECONDS)
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1

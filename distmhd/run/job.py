@@ -1,9 +1,9 @@
 """The HD-polynomial as work for the scheduler: a product of parts, each of which is a sum over tasks."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from math import inf, isqrt
+from math import isqrt
 from typing import NamedTuple
 
 from distmhd import polynomial
@@ -15,7 +15,7 @@ from distmhd.kernels._native import LANES
 from distmhd.memory import format_size
 from distmhd.mhd.subproblem import root
 from distmhd.planner import listing
-from distmhd.planner.choose import Planned, check_answer_size, plan_component
+from distmhd.planner.choose import Effort, Planned, check_answer_size, plan_component
 from distmhd.polynomial import ZERO, Polynomial
 from distmhd.pulse import beat
 from distmhd.run import wire
@@ -61,22 +61,16 @@ def cut_parcel(whole: Parcel, pieces: int, memory: int, counters: Counter[str]) 
 
 
 class PolynomialJob:
-    """`budget` is the memory of the whole run. `patience` and `persist` limit planning, as in `plan_component`."""
+    """`budget` is the memory of the whole run."""
 
     def __init__(
-        self,
-        formula: Formula,
-        measured: Collection[int] | None,
-        method: str,
-        budget: int,
-        patience: float = inf,
-        persist: Callable[[], bool] = lambda: True,
+        self, formula: Formula, measured: Collection[int] | None, method: str, budget: int, effort: Effort
     ) -> None:
         self.counters: Counter[str] = Counter()
         self.parts: list[Part] = []
         self.widest: int | None = None
         self._formula, self._measured, self._method = formula, measured, method
-        self._budget, self._patience, self._persist = budget, patience, persist
+        self._budget, self._effort = budget, effort
         self._free: Counter[int] = Counter()
         self._sums: list[_Sum] = []
 
@@ -162,7 +156,7 @@ class PolynomialJob:
             Counter(simplified.components).items(), key=lambda item: len(item[0].distances)
         ):
             beat()
-            planned = plan_component(component, memory, self._patience, self._persist)
+            planned = plan_component(component, memory, self._effort)
             tasks.append(planned.task)
             self.parts.append(self._part(component, copies, planned))
             if planned.solutions == 0:

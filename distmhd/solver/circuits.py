@@ -20,6 +20,7 @@ def keep(component: Component, joins: Joins, circuit: Circuit) -> None:
 
 def forget() -> None:
     _kept.clear()
+    _native.release_tables()
 
 
 def compile_within(system: _native.System, joins: Joins, memory: int) -> Circuit:

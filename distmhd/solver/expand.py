@@ -32,8 +32,10 @@ def cut(task: Task, pieces: int, memory: int, counters: Counter[str]) -> list[Ta
     match task.plan:
         case Paper():
             return _expand(task, pieces, memory, lambda parent: _branch_by_paper(parent, counters))
-        case Tree(share=share) if task.memory > memory or pieces > share.blocks:
-            parts = _branch_grid(task, -(-pieces // share.blocks), memory)
+        case Tree(_, share, firsts, seconds) if task.memory > memory or 2 * pieces > share.blocks:
+            # The plan's own slices come first, since each share repeats their setup. New slices come last.
+            in_plan = len(firsts) * len(seconds) // (2 if task.problem.has_equal_sides else 1)
+            parts = _branch_grid(task, max(min(pieces, in_plan), -(-pieces // share.blocks)), memory)
             each = sum(part.seconds for part in parts) / pieces
             return [piece for part in parts for piece in _by_shares(part, round(part.seconds / each))]
         case Orbits(share=share, orbits=orbits) if pieces > share.blocks and len(orbits) > 1:
