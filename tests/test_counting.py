@@ -9,7 +9,8 @@ from benchmarks import families
 from distmhd import Constraint, Formula, InputError, RunError
 from distmhd.component import Component
 from distmhd.kernels import _native
-from distmhd.planner import listing
+from distmhd.planner import listing, slices
+from distmhd.planner.choose import Effort, plan_component
 from distmhd.polynomial import add, multiply, product
 from distmhd.run.settings import Room, Settings
 from distmhd.simplify import simplify
@@ -101,6 +102,17 @@ def test_a_tight_budget_changes_nothing(monkeypatch, memory, kernel):
     result = distmhd.solve(formula)
     assert (result.polynomial, result.stats["kernels"]) == (expected.polynomial, [kernel])
     assert count_solutions(simplify(formula), memory) == expected.solutions
+
+
+def test_slicing_keeps_its_own_circuits_within_the_budget(monkeypatch):
+    component = Component(families.domino(10, 10).constraints, (1,) * 180)
+    planned = plan_component(component, 1 << 30, Effort())
+    held, cost = [], slices.Grid.cost
+    monkeypatch.setattr(slices.Grid, "cost", lambda g: held.append(sum(s.circuit.bytes for s in g.firsts)) or cost(g))
+    memory = 6 * planned.circuit.bytes
+    slices.cheapest_grid(slices.Grid.of(planned.circuit, planned.circuit), 360, 1, memory)
+    assert len(held) > 1
+    assert sum(held[-2:]) <= memory
 
 
 def test_set_partitioning_agrees_with_listing():

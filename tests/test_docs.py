@@ -32,13 +32,13 @@ def blocks(page):
     return re.findall(r"^```\w*\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
 
 
-def sessions(page):
+def transcripts(page):
     """Each command, with the output that the page shows for it."""
     found = [
-        re.match(r"((?:.*\\\n)*.*)\n((?s:.*))", session).groups()
+        re.match(r"((?:.*\\\n)*.*)\n((?s:.*))", transcript).groups()
         for block in blocks(page)
         if block.startswith("$ ")
-        for session in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
+        for transcript in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]
     ]
     return [(command, shown) for command, shown in found if not NEEDS_A_CLUSTER.search(command)]
 
@@ -64,10 +64,10 @@ def test_only_what_depends_on_the_machine_may_differ():
     assert not agrees("4 solutions, 0.01 s\n", "5 solutions, 0.01 s\n")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if sessions(page)])
+@pytest.mark.parametrize("page", [page for page in PAGES if transcripts(page)])
 def test_console_examples(page, scratch):
     environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
-    for command, shown in sessions(page):
+    for command, shown in transcripts(page):
         done = subprocess.run(["sh", "-c", PRELUDE + command], capture_output=True, encoding="utf-8", env=environment)
         assert agrees(shown, done.stdout), f"$ {command}\n{done.stdout}"
 

@@ -84,7 +84,8 @@ class _Planner:
             size = listing.estimate_listing(self._search, effort)
             by_listing = self._listing(size)
             best = trees.run(min(rival, by_listing.task.seconds, YEAR), min(patience, FIRST_LOOK_SECONDS))
-            if min(rival, by_listing.task.seconds, best.seconds if best else inf) < YEAR or persist():
+            by_tree = best.seconds if best else self._wide(*trees.modelled).task.seconds
+            if min(rival, by_listing.task.seconds, by_tree) < YEAR or persist():
                 trees.run(min(rival, by_listing.task.seconds, YEAR), patience)
             by_listing = self._listing(size)
             if by_listing.task.seconds > min(rival, trees.best.seconds if trees.best else YEAR):

@@ -48,6 +48,10 @@ class Grid(NamedTuple):
         count = len(self.firsts)
         return count * (count + 1) // 2 if self.firsts is self.seconds else count * len(self.seconds)
 
+    def may_refine(self, memory: int) -> bool:
+        """Refining can double the slices' own memory, while they and the best grid so far are still held."""
+        return 4 * sum(circuit.bytes for circuit in set().union(*self.circuits())) <= memory
+
     def refined(self) -> "Grid | None":
         """With the larger slices split in two. None if each slice has one solution at most."""
         firsts = _split_larger(self.firsts)
@@ -66,7 +70,7 @@ def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int) -> tuple[Gri
         return max(cost.bytes, memory), seconds(cost, blocks)
 
     best = current = grid, grid.cost()
-    while 4 * current[0].pairs * nodes < MOST_PAIR_NODES:
+    while 4 * current[0].pairs * nodes < MOST_PAIR_NODES and current[0].may_refine(memory):
         # Refining only adds to the cost in the cache, and to the memory of the slices themselves.
         if best[1].bytes <= memory and 1.25 * blocks * current[1].cached_seconds + 0.02 > seconds(best[1], blocks):
             break

@@ -6,7 +6,7 @@ the clock, so a plan is repeatable.
 """
 
 from collections.abc import Callable, Sequence
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from distmhd.kernels import _native
@@ -22,6 +22,8 @@ LEAST_VERTEX_STEPS = 4000
 # Planning stops at this share of the run that it expects, and after this long in any case.
 EFFORT = 0.25
 MOST_SECONDS = 60.0
+# Trees improve ever more slowly, so past a run of this length the effort grows only with its square root.
+LONG_RUN_SECONDS = 30.0
 # Planning has one core and the run has all. Past this many, a better plan is still worth the wait.
 MOST_CORES = 4
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
@@ -89,7 +91,8 @@ class TreeSearch:
         stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
         if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
             return 0
-        return min(self._effort * min(self.best.seconds, rival), MOST_SECONDS)
+        run = min(self.best.seconds, rival)
+        return min(self._effort * min(run, sqrt(run * LONG_RUN_SECONDS)), MOST_SECONDS)
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1

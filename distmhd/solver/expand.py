@@ -20,6 +20,9 @@ from distmhd.task import Cubes, Farthest, Listing, Orbits, Pairs, Paper, SharedO
 MOST_PIECES = 320
 """The scheduler cuts again for more, which keeps few tasks in its memory at a time."""
 
+CUTTING_BYTES = 64 << 20
+"""What the driver may hold in slices while it cuts, however small the budget of a task."""
+
 MAX_PRODUCT_SECONDS = 1.2e-9
 MAX_CELL_SECONDS = 8e-9
 PAPER_BASE = 1.12
@@ -124,7 +127,8 @@ def _branch_grid(task: Task, pieces: int, memory: int) -> list[Task]:
     if task.memory > memory:
         grid, _ = slices.cheapest_grid(grid, len(plan.joins), plan.share.blocks, memory)
         pieces = max(pieces, 2)
-    while grid.pairs < pieces and (finer := grid.refined()):
+    room = max(memory, CUTTING_BYTES)
+    while grid.pairs < pieces and (grid.pairs == 1 or grid.may_refine(room)) and (finer := grid.refined()):
         grid = finer
     # The literals of a slice, with those of the task's own branching, name it in every descendant.
     named = {
