@@ -64,6 +64,7 @@ def test_tasks_run_on_worker_processes(monkeypatch):
 
 
 def test_a_pass_that_does_not_fit_the_memory_is_cut(monkeypatch):
+    monkeypatch.setattr("distmhd.run.settings.LEAST_TASK_MEMORY", 1)
     force(monkeypatch, "tree")
     monkeypatch.setattr("distmhd.solver.circuits.FARTHEST_CELL_BYTES", 4000)
     result = farthest(families.domino(6, 6), workers=1, memory="16M")
