@@ -33,10 +33,14 @@ class Cluster:
         package = Path(self.environment["HOME"], "site", "distmhd")
         package.mkdir()
         (package / "__init__.py").write_text("__version__ = '0.0.1'")
+        # An editable install has an import hook, which would come before the path.
+        hooks = package.with_name("sitecustomize.py")
+        hooks.write_text("import sys\nsys.meta_path[:] = [f for f in sys.meta_path if 'ScikitBuild' not in repr(f)]\n")
         try:
             yield
         finally:
             shutil.rmtree(package)
+            hooks.unlink()
 
     def kill_node(self, name):
         self._call("kill", name)
