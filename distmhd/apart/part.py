@@ -9,7 +9,7 @@ from distmhd.apart import cpsat
 from distmhd.component import Component
 from distmhd.kernels import _native
 from distmhd.planner import listing
-from distmhd.planner.trees import STEP_SECONDS, Compiled, TreeSearch, balanced_tree
+from distmhd.planner.trees import STEP_SECONDS, Compiled, TreeSearch, compile_balanced
 from distmhd.run.settings import Settings
 from distmhd.task import Joins
 
@@ -72,7 +72,7 @@ class Part:
 
     def try_compiling(self, effort: float) -> bool:
         if self.compiled is None and self.is_long and not self._trees.spent:
-            self._compile(balanced_tree(self.system), 5000 * self.system.variables)
+            self.compiled = compile_balanced(self.system, self.memory)
         if self.compiled is None:
             self.compiled = self._trees.run(1e9, patience=effort / 2)
         # The tree search spreads its effort to find a good tree. Any will do here, so one gets a long try.

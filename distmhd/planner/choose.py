@@ -13,7 +13,7 @@ from distmhd.kernels._native import Circuit
 from distmhd.planner import listing, slices
 from distmhd.planner.multipliers import tighten
 from distmhd.planner.products import products_cost
-from distmhd.planner.trees import Compiled, TreeSearch, balanced_tree
+from distmhd.planner.trees import Compiled, TreeSearch, compile_balanced
 from distmhd.task import Listing, Orbits, Pairs, Plan, Products, SharedOptions, Task, Tree, Wide
 
 COVER_STEP_SECONDS = 3e-9
@@ -98,7 +98,7 @@ class _Planner:
         if trees.best and not trees.best.circuit.satisfiable:
             return self._planned(Pairs(b"", None), 0, 0)._replace(solutions=0)
         if trees.best and trees.best.seconds <= 3 * min(rival, by_listing.task.seconds):
-            known += self._in_lanes(trees.best)
+            known.append(self._in_lanes(trees.best))
         elif not trees.best and not known and trees.modelled[1]:
             known.append(self._wide(*trees.modelled))
         return min([*known, by_listing], key=lambda plan: plan.task.seconds)
@@ -138,10 +138,10 @@ class _Planner:
     def _products(self) -> Planned | None:
         if self._system.variables < LONG_FORMULA:
             return None
-        joins = balanced_tree(self._system)
-        circuit = _native.build_circuit(self._system, joins, 5000 * self._system.variables, self._memory)
-        if circuit is None or not circuit.satisfiable:
+        tree = compile_balanced(self._system, self._memory)
+        if tree is None or not tree.circuit.satisfiable:
             return None
+        joins, circuit = tree.joins, tree.circuit
         self._learn(circuit)
         encoding = self._encoding(sum(self._component.distances))
         check_answer_size(encoding.bits, encoding.digits)
@@ -180,7 +180,7 @@ class _Planner:
         ways = sum(ways + 20 for _, ways in circuit.sizes())
         return ways * ORBIT_WAY_SECONDS * (40 + len(self._orbits) * (blocks + 1))
 
-    def _in_lanes(self, tree: Compiled) -> list[Planned]:
+    def _in_lanes(self, tree: Compiled) -> Planned:
         joins, circuit = tree.joins, tree.circuit
         step_seconds = circuit.bytes * 1e-9 + self._system.variables * 2e-6
         degree = tighten(self._component, circuit, min(int(0.05 * tree.seconds / step_seconds), 80)).distance
@@ -188,7 +188,7 @@ class _Planner:
         check_answer_size(encoding.bits, encoding.digits)
         if not encoding.fits:
             seconds, memory = products_cost(circuit, joins, encoding)
-            return [self._planned(Products(joins), seconds, memory)._replace(circuit=circuit)]
+            return self._planned(Products(joins), seconds, memory)._replace(circuit=circuit)
         grid = slices.Grid.of(circuit, circuit)
         whole = grid.cost()
         by_orbits = self._orbit_seconds(circuit, encoding.blocks)
@@ -198,7 +198,7 @@ class _Planner:
             grid, cost = slices.cheapest_grid(grid, len(joins), encoding.blocks, self._memory - circuit.bytes)
             plan = Tree(joins, encoding.whole(), *grid.cubes())
             planned = self._planned(plan, slices.seconds(cost, encoding.blocks), cost.bytes + circuit.bytes)
-        return [planned._replace(encoding=encoding, widest=int(whole.widest), circuit=circuit)]
+        return planned._replace(encoding=encoding, widest=int(whole.widest), circuit=circuit)
 
     def _wide(self, modelled: float, joins: tuple[int, ...]) -> Planned:
         blocks = Encoding.covering(1 << self._system.variables, sum(self._component.distances), False).blocks

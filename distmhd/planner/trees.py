@@ -18,6 +18,7 @@ from distmhd.task import Joins
 STEP_SECONDS = 1e-8
 VARIABLE_SECONDS = 4e-6
 LEAST_VERTEX_STEPS = 4000
+THIN_VARIABLE_STEPS = 5000
 
 # Planning stops at this share of the run that it expects, and after this long in any case.
 EFFORT = 0.25
@@ -152,6 +153,8 @@ class TreeSearch:
             self.best = tree
 
 
-def balanced_tree(system: System) -> Joins:
-    """A tree of logarithmic depth, which products of long polynomials need."""
-    return tuple(_native.Hypergraph(system, False, (), False, 0).find_tree("bisection", 0, 0.0, 0)[1])
+def compile_balanced(system: System, memory: int) -> Compiled | None:
+    """Along an unpriced tree of logarithmic depth, which long formulas need. None unless the formula is thin."""
+    joins = tuple(_native.Hypergraph(system, False, (), False, 0).find_tree("bisection", 0, 0.0, 0)[1])
+    circuit = _native.build_circuit(system, joins, THIN_VARIABLE_STEPS * system.variables, memory)
+    return None if circuit is None else Compiled(joins, circuit, 0.0)

@@ -8,7 +8,7 @@ from distmhd.component import Component, literals_of
 from distmhd.kernels import _native
 from distmhd.planner import listing
 from distmhd.planner.crossings import most_crossing_variable
-from distmhd.planner.trees import TreeSearch, balanced_tree
+from distmhd.planner.trees import TreeSearch, compile_balanced
 from distmhd.simplify import Simplified
 
 # Counts grow along a line, so from this many variables on a balanced tree is worth a try.
@@ -52,10 +52,8 @@ def _count(component: Component, system: _native.System, trees: TreeSearch, memo
     cover = _native.Cover.of(system, component.distances, min(memory, 1 << 23))
     if cover and cover.bytes <= memory and (summary := cover.summarise()):
         return summary[0]
-    if system.variables >= LONG_FORMULA:
-        circuit = _native.build_circuit(system, balanced_tree(system), 5000 * system.variables, memory)
-        if circuit:
-            return circuit.count()
+    if system.variables >= LONG_FORMULA and (thin := compile_balanced(system, memory)):
+        return thin.circuit.count()
     # Listing and compiling take turns with growing effort, since either estimate can be far off.
     effort = 0.01
     while True:
