@@ -3,8 +3,11 @@
 IS_RECENT = -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do $$p $(IS_RECENT) && echo $$p && break; done)
 BIN = .venv/bin
-PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
-KERNELS = $(wildcard distmhd/kernels/*.cpp distmhd/kernels/*.hpp)
+# Compiling every module of every library would take longer than installing them. Python compiles those that it uses.
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+# The kernels are built while the libraries are installed.
+MAKEFLAGS += --jobs=2
+KERNELS = $(wildcard distmhd/kernels/*.cpp distmhd/kernels/*/*.?pp)
 CPP = $(KERNELS) benchmarks/machine.cpp
 
 # Installs the list that pyproject.toml has under the given keys.
@@ -16,12 +19,12 @@ requirements = $(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pypro
 demo: install
 	$(BIN)/distmhd solve examples/dominoes.dlx
 
-install: .venv/distmhd.done
+install: .venv/distmhd.done .venv/libraries.done
 
 develop: install .venv/test.done .venv/lint.done
 
 test: install .venv/test.done
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto $(ARGS)
 
 benchmarks: install .venv/benchmark.done
 	$(BIN)/python -m benchmarks
@@ -45,15 +48,21 @@ $(BIN)/pip:
 
 # The build tools stay in .venv and the objects in build/, so that a change to the C++ compiles only what it touches.
 .venv/tools.done: pyproject.toml | $(BIN)/pip
+	@echo "Installing distmhd in .venv. The first time takes about two minutes."
 	@$(call requirements,["build-system"]["requires"]) cmake ninja
 	@touch $@
 
-.venv/distmhd.done: .venv/tools.done distmhd/kernels/CMakeLists.txt $(KERNELS)
-	@echo "Installing distmhd in .venv. The first time takes a few minutes."
-	@PATH="$(CURDIR)/$(BIN):$$PATH" SKBUILD_BUILD_DIR='build/{wheel_tag}' $(PIP) --no-build-isolation --editable .
+.venv/distmhd.done: .venv/tools.done distmhd/base/version.py distmhd/kernels/CMakeLists.txt $(KERNELS)
+	@PATH="$(CURDIR)/$(BIN):$$PATH" SKBUILD_BUILD_DIR='build/{wheel_tag}' $(PIP) --no-build-isolation --no-deps --editable .
 	@$(BIN)/python -m compileall -q distmhd
 	@touch $@
 
-.venv/test.done .venv/lint.done .venv/benchmark.done: .venv/%.done: pyproject.toml | $(BIN)/pip
+.venv/libraries.done: .venv/tools.done
+	@$(call requirements,["project"]["dependencies"])
+	@touch $@
+
+# These share packages, so they install one after another.
+.venv/lint.done .venv/benchmark.done: | .venv/test.done
+.venv/test.done .venv/lint.done .venv/benchmark.done: .venv/%.done: pyproject.toml | .venv/libraries.done
 	@$(call requirements,["project"]["optional-dependencies"]["$*"])
 	@touch $@

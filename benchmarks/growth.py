@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks import families
 from benchmarks.processes import distmhd, print_table, require
 from distmhd import Formula
-from distmhd.digits import from_decimal
+from distmhd.base.numbers import from_decimal
 
 
 def chains(folder: Path) -> Iterator[list[object]]:

@@ -13,11 +13,13 @@ from pathlib import Path
 from benchmarks import families
 from benchmarks.processes import print_table, require
 from distmhd import Formula
-from distmhd.component import Component
 from distmhd.kernels import _native
-from distmhd.planner.choose import Effort, plan_component
-from distmhd.planner.slices import Grid
-from distmhd.task import Tree
+from distmhd.methods.table import cheapest
+from distmhd.methods.tree import Tree
+from distmhd.space.budget import Budget
+from distmhd.space.component import Component
+from distmhd.space.space import Space
+from distmhd.tasks.slices import Grid
 
 CELL_BYTES = 64
 
@@ -46,10 +48,10 @@ def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[floa
 
 def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
     component = Component(formula.constraints, (1,) * formula.variables)
-    planned = plan_component(component, 1 << 31, Effort())
-    plan = planned.task.plan
-    assert isinstance(plan, Tree) and planned.circuit
-    grid = Grid.of(planned.circuit, planned.circuit, plan.firsts, plan.seconds)
+    space = Space(component, Budget(1 << 31))
+    plan = cheapest(space)[1].plan()
+    assert isinstance(plan, Tree) and space.compiled
+    grid = Grid.of(space.compiled.circuit, space.compiled.circuit, plan.cubes1, plan.cubes2)
     seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, 8, 0, 3)
     return grid.cost(), [time / 3 for time in seconds]
 

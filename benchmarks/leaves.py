@@ -16,9 +16,10 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from distmhd import published
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
 from distmhd.mhd import algorithm, bisection
-from distmhd.mhd.subproblem import root
+from distmhd.mhd.algorithm import root
+from distmhd.model.constraint import Constraint
 
 SEEDS = range(5)
 MEMORY = 1 << 30

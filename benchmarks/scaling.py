@@ -24,8 +24,10 @@ import psutil
 import distmhd
 from benchmarks import empty_work, families
 from distmhd import pulse
-from distmhd.memory import format_size, usable_cores
-from distmhd.run import policy, ray_relay, wire
+from distmhd.base.numbers import format_size
+from distmhd.methods import wire
+from distmhd.run import policy, ray_relay
+from distmhd.run.machine import usable_cores
 from distmhd.run.reducer import Reducer
 from distmhd.run.scheduler import run
 from distmhd.run.settings import Settings

@@ -1,6 +1,6 @@
 # An image for Ray's head, its workers and the driver. From the top of the repository:
 #
-#   docker build --file cluster/Dockerfile --tag distmhd:0.1.0 .
+#   docker build --file cluster/Dockerfile --tag distmhd:local .
 #
 # The kernels choose their vector code when they run, so the image suits every CPU of its architecture.
 ARG PYTHON_VERSION=3.12

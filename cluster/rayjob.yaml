@@ -1,6 +1,6 @@
 # Solve one file on a Ray cluster that KubeRay makes for the job and removes afterwards.
 #
-#   1. Build cluster/Dockerfile, push the image, and put its name in place of distmhd:0.1.0 below.
+#   1. Build cluster/Dockerfile, push the image, and put its name in place of distmhd:local below.
 #   2. Put the input, as problem.cnf, on a PersistentVolumeClaim named distmhd-data.
 #   3. kubectl apply --filename cluster/rayjob.yaml
 #
@@ -30,7 +30,7 @@ spec:
             fsGroup: 1000
           containers:
             - name: ray-head
-              image: distmhd:0.1.0
+              image: distmhd:local
               resources:
                 requests: {cpu: "2", memory: 8Gi}
                 limits: {cpu: "2", memory: 8Gi}
@@ -51,7 +51,7 @@ spec:
           spec:
             containers:
               - name: ray-worker
-                image: distmhd:0.1.0
+                image: distmhd:local
                 resources:
                   requests: {cpu: "8", memory: 32Gi}
                   limits: {cpu: "8", memory: 32Gi}

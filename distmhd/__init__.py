@@ -3,17 +3,19 @@
 Each name is imported on first use, so that a command or a worker loads only what it needs.
 """
 
+from distmhd.base.version import VERSION
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from distmhd.counting import count, plan, solve
+    from distmhd.api.counting import count, plan, solve
+    from distmhd.api.finding import decide, diverse, farthest
+    from distmhd.api.submitting import Job, submit
     from distmhd.errors import DistmhdError, InputError, OutOfTimeError, RunError
-    from distmhd.finding import decide, diverse, farthest
-    from distmhd.formats import read
-    from distmhd.formula import Constraint, Formula
+    from distmhd.formula import Formula, read
+    from distmhd.model.constraint import Constraint
     from distmhd.results import Count, Decision, Distribution, DiverseSet, FarthestPair, Forecast
-    from distmhd.submission import Job, submit
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Constraint",
@@ -40,13 +42,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "counting": ("count", "plan", "solve"),
+    "api.counting": ("count", "plan", "solve"),
+    "api.finding": ("decide", "diverse", "farthest"),
+    "api.submitting": ("Job", "submit"),
     "errors": ("DistmhdError", "InputError", "OutOfTimeError", "RunError"),
-    "finding": ("decide", "diverse", "farthest"),
-    "formats": ("read",),
-    "formula": ("Constraint", "Formula"),
+    "formula": ("Formula", "read"),
+    "model.constraint": ("Constraint",),
     "results": ("Count", "Decision", "Distribution", "DiverseSet", "FarthestPair", "Forecast"),
-    "submission": ("Job", "submit"),
 }
 
 

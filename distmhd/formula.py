@@ -1,42 +1,15 @@
-"""The model: 0/1 variables under constraints `low <= true literals <= high`."""
+"""The formula as users hold it, and the ways to make one."""
 
-import operator
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
-from distmhd import limits
+from distmhd import formats
+from distmhd.base.text import counted, printable
 from distmhd.errors import InputError
-
-CLAUSES = ("exactly-one", "at-least-one")
-
-
-class Constraint(NamedTuple):
-    """`low <= total weight of the true literals <= high`.
-
-    Literal `k` is variable k, counted from 1, and `-k` is its negation. A repeated literal counts each time.
-    Weights are positive, and None means that each is 1.
-    """
-
-    literals: tuple[int, ...]
-    low: int = 1
-    high: int = 1
-    weights: tuple[int, ...] | None = None
-
-    def terms(self) -> Iterator[tuple[int, int]]:
-        """Each literal with its weight."""
-        return zip(self.literals, self.weights or (1,) * len(self.literals), strict=True)
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a formula came from, and what its user should be told about the way it was read."""
-
-    name: str
-    format: str
-    reading: str
-    warnings: tuple[str, ...] = ()
-    hint_if_unsatisfiable: str | None = None
+from distmhd.formats.clauses import checked_names, from_clauses
+from distmhd.formats.document import Origin, Parsed
+from distmhd.formats.source import Source
+from distmhd.model.constraint import Constraint
 
 
 class Formula:
@@ -53,8 +26,8 @@ class Formula:
     variables: int
     names: tuple[str, ...] | None
     helpers: int
-    origin: Origin | None = None
-    _descriptions: Sequence[str] | None = None
+    origin: Origin | None
+    _descriptions: Sequence[str] | None
 
     def __init__(
         self,
@@ -65,48 +38,12 @@ class Formula:
         helpers: int = 0,
         clauses: str = "exactly-one",
     ) -> None:
-        check_clauses(clauses)
-        declared = 0
-        if hasattr(constraints, "nv"):
-            from distmhd.formats.objects import from_pysat
+        self._fill(from_clauses(constraints, variables, names, helpers, clauses))
 
-            constraints, declared, self.origin = from_pysat(constraints, clauses)
-        self.constraints = _checked_constraints(constraints, clauses)
-        self.names = None if names is None else _checked_names(names)
-        self.helpers = _size(helpers, "helpers")
-        highest = max((max(map(abs, c.literals), default=0) for c in self.constraints), default=0)
-        if variables is None:
-            variables = max(highest - self.helpers, declared) if self.names is None else len(self.names)
-        self.variables = _size(variables, "variables")
-        if self.names is not None and len(self.names) != self.variables:
-            raise InputError(f"there are {len(self.names)} names for {self.variables} variables; give one name to each")
-        if highest > self.variables + self.helpers:
-            place = next(i for i, c in enumerate(self.constraints, 1) if highest in map(abs, c.literals))
-            raise InputError(
-                f"constraint {place}: variable {highest} is past the formula's {self.variables} variables; "
-                "correct the literal, or declare more variables"
-            )
-
-    @classmethod
-    def _unchecked(
-        cls,
-        constraints: Iterable[Constraint],
-        variables: int,
-        origin: Origin,
-        *,
-        names: Sequence[str] | None = None,
-        helpers: int = 0,
-        descriptions: Sequence[str] | None = None,
-    ) -> "Formula":
-        """For readers, which have checked every value while they still knew its line."""
-        formula = cls.__new__(cls)
-        formula.constraints = tuple(constraints)
-        formula.variables = variables
-        formula.names = None if names is None else tuple(names)
-        formula.helpers = helpers
-        formula.origin = origin
-        formula._descriptions = descriptions
-        return formula
+    def _fill(self, parsed: Parsed) -> "Formula":
+        constraints, self.variables, self.origin, names, self.helpers, self._descriptions = parsed
+        self.constraints, self.names = tuple(constraints), None if names is None else tuple(names)
+        return self
 
     @staticmethod
     def from_matrix(matrix: Any, *, transpose: bool = False, names: Sequence[str] | None = None) -> "Formula":
@@ -116,7 +53,7 @@ class Formula:
         """
         from distmhd.formats.objects import from_matrix
 
-        return from_matrix(matrix, transpose, None if names is None else _checked_names(names))
+        return Formula(())._fill(from_matrix(matrix, transpose, checked_names(names)))
 
     @staticmethod
     def from_options(
@@ -132,9 +69,8 @@ class Formula:
         """
         from distmhd.formats.objects import from_options
 
-        if isinstance(options, Mapping):
-            return from_options(options.values(), _checked_names(options), primary, secondary)
-        return from_options(options, None, primary, secondary)
+        options, names = (options.values(), options) if isinstance(options, Mapping) else (options, None)
+        return Formula(())._fill(from_options(options, checked_names(names), primary, secondary))
 
     def __repr__(self) -> str:
         source = "" if self.origin is None else f", from {self.origin.name}"
@@ -158,121 +94,21 @@ class Formula:
         """The numbers of the variables in `over`: a text such as "1,2,5-9" or "ann,bob", or numbers and names."""
         from distmhd.formats.selection import select
 
-        return select(self, over)
+        return select(self.variables, self.names or (), over)
 
 
-def clause(literals: tuple[int, ...], clauses: str) -> Constraint:
-    """The constraint that a clause stands for, under one of the readings in CLAUSES."""
-    return Constraint(literals, 1, 1 if clauses == "exactly-one" else max(len(literals), 1))
+def read(
+    source: Source,
+    *,
+    format: str | None = None,
+    clauses: str = "exactly-one",
+    transpose: bool = False,
+    ignore_projection: bool = False,
+) -> Formula:
+    """Read a formula from a path, an open file, or standard input ("-"). The file may be compressed.
 
-
-def check_clauses(clauses: str) -> None:
-    if clauses not in CLAUSES:
-        raise InputError(f"clauses cannot be read as {quoted(clauses)}; choose {' or '.join(CLAUSES)}")
-
-
-def printable(text: str) -> str:
-    """`text` with control characters escaped, so that it cannot drive a terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def quoted(value: object) -> str:
-    """A user's value for a message: in quotes, escaped and cut short."""
-    text = "a huge number" if isinstance(value, int) and value.bit_length() > 200 else str(value)
-    return f"'{printable(text[:40])}{'...' if len(text) > 40 else ''}'"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _checked_constraints(given: Iterable[Constraint | Iterable[int]], clauses: str) -> tuple[Constraint, ...]:
-    if isinstance(given, str | bytes | Constraint) or not isinstance(given, Iterable):
-        raise InputError("a formula is a list of clauses, such as [[1, 2, 3], [3, -4]]; for a file, use distmhd.read")
-    constraints: list[Constraint] = []
-    literals = 0
-    for place, item in enumerate(given, 1):
-        try:
-            constraints.append(_checked(item) if isinstance(item, Constraint) else clause(_literals(item), clauses))
-        except InputError as error:
-            raise InputError(f"constraint {place}: {error}") from None
-        literals += len(constraints[-1].literals)
-        if literals > limits.MAX_LITERALS:
-            raise InputError(limits.past_limit("literals", limits.MAX_LITERALS))
-        if place > limits.MAX_CONSTRAINTS:
-            raise InputError(limits.past_limit("constraints", limits.MAX_CONSTRAINTS))
-    return tuple(constraints)
-
-
-def _checked(constraint: Constraint) -> Constraint:
-    literals = _literals(constraint.literals)
-    low, high = _integer(constraint.low), _integer(constraint.high)
-    if constraint.weights is None:
-        return normalised(literals, None, low, high)
-    weights = _integers(constraint.weights)
-    if len(weights) != len(literals):
-        raise InputError(f"it has {len(weights)} weights for {len(literals)} literals; give one weight to each")
-    if max(map(abs, weights), default=0) > limits.MAX_WEIGHT:
-        raise InputError(limits.HEAVY_WEIGHT)
-    return normalised(literals, weights, low, high)
-
-
-def normalised(literals: Sequence[int], weights: Sequence[int] | None, low: int, high: int) -> Constraint:
-    """The same constraint with positive weights, None for unit weights, and bounds from -1 to one past their sum."""
-    if weights is not None and min(weights, default=1) <= 0:
-        shift = -sum(weight for weight in weights if weight < 0)  # -w x = w (not x) - w
-        low, high = low + shift, high + shift
-        literals = [x if weight > 0 else -x for x, weight in zip(literals, weights, strict=True) if weight]
-        weights = [abs(weight) for weight in weights if weight]
-    total = len(literals) if weights is None else sum(weights)
-    low, high = max(-1, min(low, total + 1)), max(-1, min(high, total + 1))
-    return Constraint(tuple(literals), low, high, None if weights is None or total == len(weights) else tuple(weights))
-
-
-def _literals(given: Iterable[int]) -> tuple[int, ...]:
-    literals = _integers(given)
-    if 0 in literals:
-        raise InputError("0 is not a literal; number the variables from 1, and leave out the 0 that ends a DIMACS line")
-    if max(map(abs, literals), default=0) > limits.MAX_VARIABLES:
-        raise InputError(limits.past_limit("variables", limits.MAX_VARIABLES))
-    return literals
-
-
-def _integers(given: Iterable[int]) -> tuple[int, ...]:
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        raise InputError(f"{quoted(given)} is not a list of integers; write a formula as [[1, 2, 3], [3, -4]]")
-    values = tuple(given)
-    return values if set(map(type, values)) <= {int} else tuple(map(_integer, values))
-
-
-def _integer(value: Any) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise InputError(f"{quoted(value)} is a {type(value).__name__}; give an integer")
-    try:
-        return int(operator.index(value))
-    except TypeError:
-        raise InputError(f"{quoted(value)} is not an integer; give one") from None
-
-
-def _size(value: int, what: str) -> int:
-    try:
-        size = _integer(value)
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from None
-    if size < 0:
-        raise InputError(f"the number of {what} is negative; give 0 or more")
-    if size > limits.MAX_VARIABLES:
-        raise InputError(limits.past_limit(what, limits.MAX_VARIABLES))
-    return size
-
-
-def _checked_names(given: Iterable[object]) -> tuple[str, ...]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"names: {quoted(given)} is not a list; give a list with one name for each variable")
-    names = tuple(map(str, given))
-    seen: set[str] = set()
-    for name in names:
-        if name in seen:
-            raise InputError(f"two variables are named {quoted(name)}; give each its own name")
-        seen.add(name)
-    return names
+    `format` names a reader; by default the content decides. `clauses` says how DIMACS clauses are read,
+    `transpose` makes the columns of a matrix its options, and `ignore_projection` counts whole solutions although
+    the file asks for a projection.
+    """
+    return Formula(())._fill(formats.parse(source, format, clauses, transpose, ignore_projection))

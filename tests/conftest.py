@@ -1,6 +1,23 @@
+import gc
+import signal
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+# A background job inherits an ignored SIGINT, and would pass it on to the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "cluster" in item.fixturenames:  # One process runs them all, so that one cluster serves.
+            item.add_marker(pytest.mark.xdist_group("cluster"))
+    # The collector would walk all that has been imported, over and over.
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -1,8 +1,10 @@
 """Brute force, which decides what is right."""
 
-from itertools import product
+from collections import Counter
+from itertools import compress, product, starmap
+from operator import xor
 
-from distmhd import polynomial
+from distmhd.model import polynomial
 
 
 def satisfies(constraints, true_variables):
@@ -17,8 +19,11 @@ def assignments(constraints, variables, fixed=None):
     """Every solution over `variables` that agrees with `fixed`, as the set of its true variables."""
     variables = sorted(variables)
     domains = [(fixed[x],) if fixed and x in fixed else (0, 1) for x in variables]
-    candidates = (frozenset(x for x, v in zip(variables, values, strict=True) if v) for values in product(*domains))
-    return [true for true in candidates if satisfies(constraints, true)]
+    found = [frozenset(compress(variables, values)) for values in product(*domains)]
+    for c in constraints:
+        terms = [(abs(literal), literal > 0, weight) for literal, weight in c.terms()]
+        found = [true for true in found if c.low <= sum([w for x, sign, w in terms if (x in true) == sign]) <= c.high]
+    return found
 
 
 def solutions(formula):
@@ -33,11 +38,16 @@ def distance(a, b, over=None):
 
 
 def hd_polynomial(formula, over=None):
-    found = solutions(formula)
-    counts = [0] * (formula.variables + 1)
-    for a, b in product(found, repeat=2):
-        counts[distance(a, b, over)] += 1
-    return list(polynomial.trimmed(counts))
+    distances = [over is None or x in over for x in range(1, formula.variables + 1)]
+    return list(histogram([sum(1 << x - 1 for x in true) for true in solutions(formula)], distances))
+
+
+def histogram(bit_sets, distances):
+    """The ordered pairs at each distance, where bit x counts `distances[x]`."""
+    counts = [0] * (sum(distances) + 1)
+    for differing, pairs in Counter(starmap(xor, product(bit_sets, repeat=2))).items():
+        counts[sum([d for x, d in enumerate(distances) if differing >> x & 1])] += pairs
+    return polynomial.trimmed(counts)
 
 
 def value(problem):
@@ -60,10 +70,4 @@ def bit_sets(component):
 
 
 def component_polynomial(component):
-    found = bit_sets(component)
-    size = len(component.distances)
-    distance_of = [sum(d for x, d in enumerate(component.distances) if bits >> x & 1) for bits in range(1 << size)]
-    counts = [0] * (sum(component.distances) + 1)
-    for a, b in product(found, repeat=2):
-        counts[distance_of[a ^ b]] += 1
-    return polynomial.trimmed(counts)
+    return histogram(bit_sets(component), component.distances)

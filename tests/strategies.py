@@ -1,39 +1,51 @@
 """Random formulas, and the pieces that the kernels take."""
 
+from functools import cache
+from random import Random
+
 from hypothesis import strategies as st
 
 from distmhd import Constraint, Formula
-from distmhd.component import Component
+from distmhd.space.component import Component
+
+# Building a strategy costs Hypothesis more than drawing from it, so each is built once.
+WEIGHTS = st.sampled_from([1, 1, 2, 3, 10**9])
+DISTANCES = st.sampled_from([1, 1, 1, 0, 2, 3, 70])
+SLACKS = st.sampled_from([(0, 0), (0, 0), (0, 0), (1, 0), (0, 1), (9, 0), (0, 9), (1, 1)])
+rngs = st.integers(0, 1 << 32).map(Random)
 
 
-@st.composite
-def constraints(draw, variables, planted=None):
-    """Signs, repeats, weights and ranges. With `planted`, a set of true variables, that assignment satisfies it."""
-    literal = st.integers(1, variables).flatmap(lambda x: st.sampled_from([x, x, -x]))
-    literals = tuple(draw(st.lists(literal, min_size=0 if planted is None else 2, max_size=6)))
-    weights = draw(st.none() | st.tuples(*[st.sampled_from([1, 1, 2, 3, 10**9])] * len(literals)))
-    row = Constraint(literals, 0, 0, weights or None)
-    if planted is None:
-        middle = draw(st.integers(0, 3))
-    else:
-        middle = sum(weight for x, weight in row.terms() if (abs(x) in planted) == (x > 0))
-    below, above = draw(st.sampled_from([(0, 0), (0, 0), (0, 0), (1, 0), (0, 1), (9, 0), (0, 9), (1, 1)]))
-    return row._replace(low=middle - below, high=middle + above)
+@cache
+def tuples(elements, size):
+    return st.tuples(*[elements] * size)
+
+
+@cache
+def rows(variables, shortest):
+    literal = st.sampled_from([sign * x for x in range(1, variables + 1) for sign in (1, 1, -1)])
+    row = st.tuples(st.lists(literal, min_size=shortest, max_size=6), st.booleans(), st.integers(0, 3), SLACKS)
+    return st.lists(row, max_size=6)
 
 
 @st.composite
 def formulas(draw, max_variables=9):
+    """Signs, repeats, weights and ranges. Most have a planted solution."""
     variables = draw(st.integers(2, max_variables))
-    planted = draw(st.sets(st.integers(1, variables))) if draw(st.integers(0, 5)) else None
-    return Formula(draw(st.lists(constraints(variables, planted), max_size=6)), variables)
+    planted = draw(st.integers(0, (1 << variables) - 1)) if draw(st.integers(0, 5)) else None
+    constraints = []
+    for literals, weighted, middle, (below, above) in draw(rows(variables, 0 if planted is None else 2)):
+        row = Constraint(tuple(literals), 0, 0, draw(tuples(WEIGHTS, len(literals))) if weighted and literals else None)
+        if planted is not None:
+            middle = sum(weight for x, weight in row.terms() if planted >> abs(x) - 1 & 1 == (x > 0))
+        constraints.append(row._replace(low=middle - below, high=middle + above))
+    return Formula(constraints, variables)
 
 
 @st.composite
-def components(draw, formula_strategy=None):
+def components(draw, formula_strategy=formulas()):  # noqa: B008
     """Not simplified, so that the kernels meet every awkward row."""
-    formula = draw(formulas() if formula_strategy is None else formula_strategy)
-    distances = draw(st.tuples(*[st.sampled_from([1, 1, 1, 0, 2, 3, 70])] * formula.variables))
-    return Component(formula.constraints, distances)
+    formula = draw(formula_strategy)
+    return Component(formula.constraints, draw(tuples(DISTANCES, formula.variables)))
 
 
 @st.composite

@@ -13,7 +13,6 @@ from pathlib import Path
 import pytest
 import yaml
 
-import distmhd
 from distmhd.cli import parser
 from tests.run.processes import ROOT, is_gone, wait_until
 
@@ -133,7 +132,7 @@ def test_the_manifest_agrees_with_the_image_and_cleans_up():
     head, *workers = (group["template"]["spec"] for group in [cluster["headGroupSpec"], *cluster["workerGroupSpecs"]])
     assert job["shutdownAfterJobFinishes"]
     assert f"ARG RAY_VERSION={cluster['rayVersion']}\n" in dockerfile
-    assert {pod["containers"][0]["image"] for pod in (head, *workers)} == {f"distmhd:{distmhd.__version__}"}
+    assert {pod["containers"][0]["image"] for pod in (head, *workers)} == {re.search(r"--tag (\S+)", dockerfile)[1]}
     arguments = parser.parse(shlex.split(job["entrypoint"])[1:])
     (mount,) = head["containers"][0]["volumeMounts"]
     assert arguments.checkpoint.startswith(f"{mount['mountPath']}/")

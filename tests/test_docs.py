@@ -1,13 +1,13 @@
 """The examples in the README and the docs give the output that they show."""
 
 import doctest
+import importlib.metadata
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -101,4 +101,4 @@ def test_the_example_files_are_what_their_generator_prints(puzzle):
 
 
 def test_the_package_states_one_version():
-    assert tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"] == distmhd.__version__
+    assert importlib.metadata.version("distmhd") == distmhd.__version__

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pysat.formula import CNF, WCNF, CNFPlus, WCNFPlus
 from scipy import sparse
 
-from distmhd import Constraint, Formula, InputError, limits
+from distmhd import Constraint, Formula, InputError
+from distmhd.model import limits
 from tests import oracle
 from tests.formats.reading import assert_well_formed, labelled
 

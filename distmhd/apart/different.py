@@ -2,28 +2,28 @@
 
 import random
 
-from distmhd.apart.part import Part
-from distmhd.component import Component
-from distmhd.formula import Constraint
+from distmhd.model.constraint import Constraint
 from distmhd.pulse import beat
+from distmhd.space.component import Component
+from distmhd.space.space import Space
 
 
-def different_solutions(part: Part, first: int, wanted: int) -> list[int]:
+def different_solutions(space: Space, wanted: int) -> list[int]:
     """`wanted` solutions, or all if there are fewer."""
-    component, rng = part.component, random.Random(0)
-    found, misses = {first: None}, 0
+    component, rng = space.component, random.Random(0)
+    found, misses = {space.solution: None}, 0
     while len(found) < wanted:
         beat()
-        if part.listed is not None:
-            return part.solutions[:wanted]
-        solution = part.respond([rng.randint(-9, 9) for _ in component.distances], 0.01)
+        if space.listed is not None:
+            return space.solutions[:wanted]
+        solution = space.respond([rng.randint(-9, 9) for _ in component.distances], 0.01)
         if solution is None or solution in found:
             misses += 1
-            if misses < 4 + len(found) or part.try_listing(0.01 * misses, 4 * wanted):
+            if misses < 4 + len(found) or space.try_listing(0.01 * misses, 4 * wanted):
                 continue
             rows = tuple(_other_than(component, known) for known in found)
             rest = component._replace(constraints=component.constraints + rows)
-            if (solution := Part(rest, part.settings, part.memory).any_solution()) is None:
+            if (solution := Space(rest, space.budget).any_solution()) is None:
                 break
         found[solution] = None
     return list(found)

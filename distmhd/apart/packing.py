@@ -11,15 +11,15 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from distmhd.component import Component
 from distmhd.pulse import beat
+from distmhd.space.component import Component
 
 WHOLE = 720720
 """A distance of 1 in shares. Every number up to 16 divides it, and other shares are rounded up."""
 MOST_PARITY_BITS = 4_000_000
 
 
-class _Row(NamedTuple):
+class _Capacity(NamedTuple):
     variables: list[int]
     most: int
     """A solution has at most this many true literals here, or at most this many false ones."""
@@ -54,14 +54,14 @@ def distances_are_even(component: Component) -> bool:
     return not reduced(sum(distance % 2 << x for x, distance in enumerate(component.distances, 1)))
 
 
-def _rows(component: Component) -> Iterator[_Row]:
+def _rows(component: Component) -> Iterator[_Capacity]:
     for literals, low, high, weights in component.constraints:
         beat()
         most = min(high, len(literals) - low)
         if weights:
             lightest = list(accumulate(sorted(weights)))
             most = bisect_right(lightest, min(high, lightest[-1] - low))
-        yield _Row([abs(x) - 1 for x in literals], most, low == high)
+        yield _Capacity([abs(x) - 1 for x in literals], most, low == high)
 
 
 def _most_added(shares: list[int], most: int, k: int) -> int:
@@ -72,7 +72,7 @@ def _most_added(shares: list[int], most: int, k: int) -> int:
     return sum(sorted(steps, reverse=True)[: most * k])
 
 
-def _evenly(component: Component, rows: list[_Row]) -> Iterator[tuple[list[int], int]]:
+def _evenly(component: Component, rows: list[_Capacity]) -> Iterator[tuple[list[int], int]]:
     degrees = [0] * len(component.distances)
     for row in rows:
         for x in row.variables:
@@ -81,7 +81,7 @@ def _evenly(component: Component, rows: list[_Row]) -> Iterator[tuple[list[int],
         yield [-(-WHOLE * component.distances[x] // degrees[x]) for x in row.variables], row.most
 
 
-def _greedily(component: Component, rows: list[_Row]) -> Iterator[tuple[list[int], int]]:
+def _greedily(component: Component, rows: list[_Capacity]) -> Iterator[tuple[list[int], int]]:
     """The row that takes the most distance for what it adds takes its variables whole, and so on."""
     left = list(component.distances)
 

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from distmhd.apart import cpsat, packing, relaxation
-from distmhd.apart.part import Part, efforts
+from distmhd.apart import packing, relaxation
 from distmhd.kernels import _native
-from distmhd.planner import listing, multipliers
-from distmhd.planner.trees import TreeSearch
+from distmhd.methods.farthest import Farthest, pass_cost
 from distmhd.pulse import beat
-from distmhd.solver import circuits
+from distmhd.run.settings import Settings
+from distmhd.space import cpsat, multipliers
+from distmhd.space.space import Space, Use, efforts
+from distmhd.space.trees import TreeSearch
+from distmhd.tasks import circuits
 
 if TYPE_CHECKING:
     from distmhd.run.scheduler import RunStats
@@ -32,15 +34,15 @@ class _SettledError(Exception):
 class PairSearch:
     """No two solutions are more than `upper` apart, and those of `pair` are `lower` apart."""
 
-    def __init__(self, part: Part, solution: int) -> None:
-        self.part, self.component = part, part.component
-        self.pair = solution, solution
-        self.lower, self.upper = 0, sum(part.component.distances)
+    def __init__(self, space: Space, settings: Settings) -> None:
+        self.space, self.component, self._settings = space, space.component, settings
+        self.pair = space.solution, space.solution
+        self.lower, self.upper = 0, sum(space.component.distances)
         self.step = 1
         """Every distance is a multiple of this."""
         self.needed, self.enough = 0, self.upper
         """A pair nearer than `needed` is of no use to the caller, and one that is `enough` apart will do."""
-        self.kernels: set[str] = set()
+        self.methods: set[str] = set()
         self.runs: list[RunStats] = []
 
     @property
@@ -60,45 +62,36 @@ class PairSearch:
 
     def turns(self) -> Iterator[float]:
         """Works in ever longer turns, and yields before each a guess of its seconds. Resume only while `wanted`."""
-        part = self.part
-        if part.listed is not None:
+        space = self.space
+        if space.listed is not None:
             return self._compare_listed()
-        if not part.compiled:
+        if not space.compiled:
             self.step = 1 + packing.distances_are_even(self.component)
             self.limit(packing.total_distance_bound(self.component, 2))
         relaxed = False
         for effort in efforts():
-            if part.compiled:
+            if space.compiled:
                 break
             yield effort
             self._respond_by_search(effort)
-            if not relaxed and effort >= RELAXATION_EFFORT * (3 if part.seems_to_compile(8 * effort) else 1):
+            if not relaxed and effort >= RELAXATION_EFFORT * (3 if space.trees.seems_to_compile(8 * effort) else 1):
                 yield effort
                 relaxed = True
                 self.limit(relaxation.total_distance_bound(self.component, 2))
             yield effort
-            if self._is_worth_listing(effort):
-                part.try_listing(4 * effort, self._comparable(4 * effort))
-            if part.listed is not None:
-                return self._compare_listed()
-            if not part.try_compiling(2 * effort) and part.needs_cp_sat(effort):
+            if not space.take_turn(effort, Use(compares_pairs=True)) and space.needs_cp_sat(effort):
                 yield 10 * effort
                 self._ask_cp_sat(10 * effort)
+            if space.listed is not None:
+                return self._compare_listed()
         yield from self._descend()
 
-    def _comparable(self, seconds: float) -> int:
-        return int((2 * seconds / listing.comparing_seconds(self.component, 1)) ** 0.5)
-
-    def _is_worth_listing(self, effort: float) -> bool:
-        size = self.part.listing_size(effort / 8)
-        return size.seconds < 8 * effort and size.solutions < 2 * self._comparable(4 * effort)
-
     def _compare_listed(self) -> None:
-        self.kernels.add("listing")
-        listed, enough = self.part.listed, min(self.enough, self.upper)
+        self.methods.add("listing")
+        listed, enough = self.space.listed, min(self.enough, self.upper)
         assert listed is not None
         distance, first, second = _native.farthest_listed(listed, listed, self.component.distances, enough)
-        self.offer(self.part.listed_at(first), self.part.listed_at(second))
+        self.offer(self.space.listed_at(first), self.space.listed_at(second))
         if distance < enough:
             self.limit(distance)
 
@@ -108,44 +101,44 @@ class PairSearch:
 
     def _respond_by_search(self, effort: float) -> None:
         """A walk on which each solution leans away from the one before."""
-        self.kernels.add("search")
+        self.methods.add("search")
         solution = self.pair[1]
         seconds = max(1e-4, 2e-6 * len(self.component.distances))
         while self.wanted and effort > 0:
             beat()
             effort -= 4 * seconds
-            if (answer := self.part.respond(self._away_from(solution), seconds)) is None:
+            if (answer := self.space.respond(self._away_from(solution), seconds)) is None:
                 seconds *= 2
             else:
                 self.offer(solution, answer)
                 solution = answer
-                if (answer := self.part.avoid([solution], self._away_from(solution), seconds)) is not None:
+                if (answer := self.space.leaning.avoid([solution], self._away_from(solution), seconds)) is not None:
                     self.offer(solution, answer)
 
     def _respond_exactly(self, solution: int) -> None:
         """Replace each of two solutions by the farthest from the other, while that helps."""
         reached = -1
         while self.wanted:
-            _, answer = self.part.best(self._away_from(solution))
+            _, answer = self.space.best(self._away_from(solution))
             if (distance := self.component.distance(solution, answer)) <= reached:
                 return
             self.offer(solution, answer)
             solution, reached = answer, distance
 
     def _ask_cp_sat(self, seconds: float) -> None:
-        self.kernels.add("cp-sat")
+        self.methods.add("cp-sat")
         wanted = self.wanted
         wanted = wanted[: len(range(wanted.start, self.enough, self.step)) + 1]
-        bound = cpsat.spread(self.component, 2, wanted, self.part.settings, seconds, lambda pair: self.offer(*pair))
+        bound = cpsat.spread(self.component, 2, wanted, self.space.budget.threads, seconds, lambda p: self.offer(*p))
         if bound is not None:
             self.limit(bound)
 
     def _descend(self) -> Iterator[float]:
         """Try each distance from the bound downwards. The nearer to the bound, the less of the circuit can reach it."""
-        assert self.part.compiled
-        self.kernels.add("tree")
-        circuit = self.part.compiled.circuit
-        if circuit.parities(self.component.distances) != 0b11:
+        assert self.space.compiled
+        self.methods.add("tree")
+        circuit = self.space.compiled.circuit
+        if self.space.is_even:
             self.step = 2
             self.limit(self.upper)
         bound = multipliers.Bound([0] * len(self.component.distances), multipliers.SCALE * self.upper, 0)
@@ -166,7 +159,7 @@ class PairSearch:
             if seconds > LONG_PASS_SECONDS:
                 seconds = self._improve_tree(bound, target, seconds)
             if seconds > RIVALLED_PASS_SECONDS:
-                self._ask_cp_sat(seconds / 4 / self.part.settings.room().cores)
+                self._ask_cp_sat(seconds / 4 / self._settings.room().cores)
                 yield seconds
             if target in self.wanted:
                 self._pass(bound, target)
@@ -175,43 +168,37 @@ class PairSearch:
 
     @staticmethod
     def _pass_seconds(circuit: _native.Circuit) -> float:
-        from distmhd.solver.expand import MAX_CELL_SECONDS, MAX_PRODUCT_SECONDS
-
-        if not circuit.satisfiable:
-            return 0.0
-        cost = _native.pair_cost([circuit], [circuit])
-        return cost.products * MAX_PRODUCT_SECONDS + cost.all_cells * MAX_CELL_SECONDS
+        return pass_cost(circuit, circuit)[0] if circuit.satisfiable else 0.0
 
     def _seconds_to_reach(self, bound: multipliers.Bound, target: int) -> float:
-        assert self.part.compiled
-        return self._pass_seconds(self.part.compiled.circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
+        assert self.space.compiled
+        return self._pass_seconds(self.space.compiled.circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
     def _improve_tree(self, bound: multipliers.Bound, target: int, seconds: float) -> float:
         def price(circuit: _native.Circuit) -> float:
             return self._pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
-        better = TreeSearch(self.part.system, price, self.part.memory // 2).run(seconds, patience=20.0)
+        trees = TreeSearch(self.space.system, self.space.budget._replace(memory=self.space.budget.memory // 2))
+        better = trees.improve(price, seconds, patience=20.0)
         if better is None or better.seconds >= seconds:
             return seconds
-        self.part.compiled = better
+        self.space.trees.best = better
         return better.seconds
 
     def _pass(self, bound: multipliers.Bound, target: int) -> None:
         """If any pair is `target` apart, this offers a farthest pair of all or one that is far enough."""
-        assert self.part.compiled
-        joins, circuit, _ = self.part.compiled
-        settings, least_gain = self.part.settings, bound.least_gain(target)
-        kept = circuit.gaining_at_least(bound.gains, least_gain)
+        assert self.space.compiled
+        tree, settings, least_gain = self.space.compiled, self._settings, bound.least_gain(target)
+        kept = tree.circuit.gaining_at_least(bound.gains, least_gain)
         if not kept.satisfiable:
             return
-        fits = circuits.FARTHEST_CELL_BYTES * _native.pair_cost([kept], [kept]).all_cells <= self.part.memory
-        if fits and not settings.tasks and self._pass_seconds(kept) <= LONG_PASS_SECONDS:
+        seconds, memory = pass_cost(kept, kept)
+        if memory <= self.space.budget.memory and not settings.tasks and seconds <= LONG_PASS_SECONDS:
             return self.offer(*_native.farthest_pair(kept, kept, self.component.distances)[1:])
 
-        from distmhd.apart.max_job import FarthestJob
+        from distmhd.apart.max_work import FarthestWork
+        from distmhd.methods import wire
         from distmhd.run import scheduler
-        from distmhd.solver.expand import farthest_task
-        from distmhd.task import Farthest
 
         def offer(first: int, second: int) -> None:
             self.offer(first, second)
@@ -219,9 +206,9 @@ class PairSearch:
                 raise _SettledError
 
         try:
-            circuits.keep(self.component, joins, circuit)
-            if task := farthest_task(self.component.subproblem(), Farthest(joins, tuple(bound.gains), least_gain)):
-                self.runs.append(scheduler.run(FarthestJob(task, offer), settings))
+            plan = Farthest(circuits.keep(self.component, tree), tuple(bound.gains), least_gain)
+            if task := plan.task_for(self.component.subproblem()):
+                self.runs.append(scheduler.run(FarthestWork(task, offer), settings, wire.execute))
         except _SettledError:
             pass
         finally:

@@ -4,8 +4,8 @@ The sum of k solutions lies within k times each row's bounds. The linear program
 the bound that follows from any prices is then worked out in whole numbers, so rounding cannot make it wrong.
 """
 
-from distmhd.component import Component
 from distmhd.pulse import beat
+from distmhd.space.component import Component
 
 SCALE = 1 << 30
 MOST_ENTRIES = 200_000

@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
-from distmhd.apart.part import Part, bits_of
 from distmhd.pulse import beat
+from distmhd.space.component import bits_of
+from distmhd.space.space import Space
 
 FEW_SOLUTIONS = 40
 """Up to this many listed solutions are all tried, which is quicker than one best response."""
@@ -21,16 +22,16 @@ GAIN_UNITS = 64
 class Block(NamedTuple):
     """Copies of a component that move as one."""
 
-    part: Part
+    space: Space
     places: Sequence[int]
 
 
-def bundled(part: Part, places: Sequence[int], k: int) -> Iterator[Block]:
+def bundled(space: Space, places: Sequence[int], k: int) -> Iterator[Block]:
     """Many copies in few blocks: large ones do the bulk, and ever smaller ones even out what is left."""
     begin = 0
     while begin < len(places):
         end = begin + max((len(places) - begin) // (2 * k * k), 1)
-        yield Block(part, places[begin:end])
+        yield Block(space, places[begin:end])
         begin = end
 
 
@@ -55,7 +56,7 @@ class LocalSearch:
         self.blocks, self.picks = blocks, picks
         self._k = len(picks[0])
         self._random = random.Random(0)
-        self._rulers = {block.part: Ruler(block.part.component.distances) for block in blocks}
+        self._rulers = {block.space: Ruler(block.space.component.distances) for block in blocks}
         self._patience = dict.fromkeys(self._rulers, 1e-3)
         self._apart = [[0] * self._k for _ in range(self._k)]
         for block, solutions in zip(blocks, picks, strict=True):
@@ -82,13 +83,13 @@ class LocalSearch:
         i = min(range(self._k), key=lambda i: (min(self._others(self._apart[i], i)), self._random.random()))
         number = self._random.randrange(len(self.blocks))
         block, solutions = self.blocks[number], self.picks[number]
-        gains = [self._random.randint(-9, 9) for _ in block.part.component.distances]
-        if (solution := self._respond(block.part, gains)) is not None:
+        gains = [self._random.randint(-9, 9) for _ in block.space.component.distances]
+        if (solution := self._respond(block.space, gains)) is not None:
             for moved in range(self._k) if self._random.random() < 1 / self._k else (i,):
                 self._place(block, solutions, moved, solution)
 
     def _distances(self, block: Block, solution: int, solutions: Sequence[int]) -> list[int]:
-        return [len(block.places) * d for d in self._rulers[block.part].distances(solution, solutions)]
+        return [len(block.places) * d for d in self._rulers[block.space].distances(solution, solutions)]
 
     @staticmethod
     def _others(row: list[int], i: int) -> list[int]:
@@ -114,9 +115,9 @@ class LocalSearch:
         return after < before
 
     def _candidates(self, block: Block, current: int, others: list[int], lacking: list[int]) -> list[int]:
-        part, component, rng = block.part, block.part.component, self._random
-        if part.listed is not None and len(part.listed) <= FEW_SOLUTIONS * component.solution_bytes:
-            return part.solutions
+        space, component, rng = block.space, block.space.component, self._random
+        if space.listed is not None and len(space.listed) <= FEW_SOLUTIONS * component.solution_bytes:
+            return space.solutions
         # A best response is linear and so goes to extremes. A pull towards the current solution, and noise, temper it.
         base = max(*lacking, 1) * 3 ** rng.uniform(-2, 1)
         weights = [(max(lack, 0) + base) * rng.uniform(0.7, 1.3) for lack in lacking]
@@ -128,17 +129,17 @@ class LocalSearch:
             away = unit * weight, -unit * weight
             gains = [gain + away[value] for gain, value in zip(gains, component.values(other), strict=True)]
         whole = [round(gain * d) for gain, d in zip(gains, component.distances, strict=True)]
-        found = [self._respond(part, whole)]
-        if not part.responds_exactly:
+        found = [self._respond(space, whole)]
+        if not space.is_explicit:
             shunned = [other for other, lack in zip(others, lacking, strict=True) if lack > 0 or rng.random() < 0.8]
-            found.append(part.avoid(shunned, whole, self._patience[part]))
+            found.append(space.leaning.avoid(shunned, whole, self._patience[space]))
         answers = [solution for solution in found if solution is not None]
         return answers + [_blend(block, current, answer, others, lacking) for answer in answers]
 
-    def _respond(self, part: Part, gains: list[int]) -> int | None:
-        solution = part.respond(gains, self._patience[part])
+    def _respond(self, space: Space, gains: list[int]) -> int | None:
+        solution = space.respond(gains, self._patience[space])
         if solution is None:
-            self._patience[part] = min(1.5 * self._patience[part], 1.0)
+            self._patience[space] = min(1.5 * self._patience[space], 1.0)
         return solution
 
     def _place(self, block: Block, solutions: list[int], i: int, solution: int) -> None:
@@ -151,11 +152,11 @@ class LocalSearch:
 
 def _blend(block: Block, current: int, answer: int, others: list[int], lacking: list[int]) -> int:
     """`current` with those parts of `answer` that do no harm."""
-    component, copies = block.part.component, len(block.places)
+    component, copies = block.space.component, len(block.places)
     values = bytearray(component.values(current))
     agreements = [component.values(~(current ^ other) & (1 << len(values)) - 1) for other in others]
     cost = _shortfall(lacking)
-    for piece in _independent_changes(block.part, current ^ answer):
+    for piece in _independent_changes(block.space, current ^ answer):
         beat()
         changes = (sum(component.distances[x] * (2 * agrees[x] - 1) for x in piece) for agrees in agreements)
         after = [lack - copies * change for lack, change in zip(lacking, changes, strict=True)]
@@ -170,17 +171,17 @@ def _shortfall(lacking: Iterable[int]) -> int:
     return sum(lack * lack for lack in lacking if lack > 0)
 
 
-def _independent_changes(part: Part, difference: int) -> Iterator[list[int]]:
+def _independent_changes(space: Space, difference: int) -> Iterator[list[int]]:
     """The variables on which two solutions differ, in groups that share no row. Each can be changed on its own."""
-    left = dict.fromkeys(compress(count(), part.component.values(difference)))
+    left = dict.fromkeys(compress(count(), space.component.values(difference)))
     in_row = defaultdict(list)
     for x in left:
-        for row in part.rows_of[x]:
+        for row in space.leaning.rows_of[x]:
             in_row[row].append(x)
     while left:
         piece = [left.popitem()[0]]
         for x in piece:
-            for row in part.rows_of[x]:
+            for row in space.leaning.rows_of[x]:
                 for y in in_row.pop(row, ()):
                     if y in left:
                         del left[y]

@@ -7,18 +7,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, islice, product
 from math import comb, prod
 
-from distmhd.apart import cpsat, packing, relaxation
+from distmhd.apart import packing, relaxation
 from distmhd.apart.clique import far_cliques
 from distmhd.apart.different import different_solutions
-from distmhd.apart.part import Part, bits_of
 from distmhd.apart.responses import LocalSearch, Ruler, bundled
 from distmhd.apart.whole import WholePair
-from distmhd.component import Component
 from distmhd.errors import RunError
-from distmhd.planner import multipliers
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.simplify import Simplified
+from distmhd.space import cpsat, multipliers
+from distmhd.space.budget import Budget
+from distmhd.space.component import Component, bits_of
+from distmhd.space.simplify import Simplified
+from distmhd.space.space import Space, Use
 
 MOST_LISTED = 12_000
 """The clique search compares all pairs in Python, which takes about five seconds for this many solutions."""
@@ -37,30 +38,26 @@ Pick = Sequence[int]
 class SetSearch:
     """No k solutions have a least distance above `upper`, and `picks` are different ones with that of `lower`."""
 
-    def __init__(
-        self, simplified: Simplified, solved: dict[Component, tuple[Part, int]], k: int, settings: Settings
-    ) -> None:
-        self.k, self.kernels = k, set[str]()
-        self._simplified, self._settings = simplified, settings
-        self._pair = WholePair(simplified, solved)
-        memory = settings.room().lone_memory
-        for distance in set(simplified.free.values()):
-            part = Part(Component((), (distance,)), settings, memory)
-            part.listed = bytes(8) + (1).to_bytes(8, "little")
-            solved = {**solved, part.component: (part, 0)}
-        components = [*simplified.components, *(Component((), (d,)) for d in simplified.free.values())]
-        self._parts = [solved[component][0] for component in components]
-        self._places: dict[Part, list[int]] = defaultdict(list)
-        for place, part in enumerate(self._parts):
-            self._places[part].append(place)
-        self.picks: list[Pick] = [[solved[component][1] for component in components]]
+    def __init__(self, simplified: Simplified, spaces: list[Space], k: int, settings: Settings) -> None:
+        self.k, self.methods = k, set[str]()
+        self._simplified, self._budget = simplified, Budget.of(settings)
+        self._pair = WholePair(simplified, spaces, settings)
+        free = {distance: Space(Component((), (distance,)), self._budget) for distance in set(simplified.free.values())}
+        for space in free.values():
+            space.listed = bytes(8) + (1).to_bytes(8, "little")
+            space.any_solution()
+        self._spaces = [*spaces, *map(free.__getitem__, simplified.free.values())]
+        self._places: dict[Space, list[int]] = defaultdict(list)
+        for place, space in enumerate(self._spaces):
+            self._places[space].append(place)
+        self.picks: list[Pick] = [[space.solution for space in self._spaces]]
         self.lower, self.upper, self._step = 0, self._pair.upper, 1
         self.complete = False
         """The picks are k, or all the solutions that there are."""
-        self._totals: dict[Part, int] = {}
+        self._totals: dict[Space, int] = {}
         """For each component, a bound on the sum of the distances among k of its solutions."""
-        self._tightened: set[Part] = set()
-        self._relaxed: set[Part] = set()
+        self._tightened: set[Space] = set()
+        self._relaxed: set[Space] = set()
 
     def solutions(self) -> list[frozenset[int]]:
         """The true variables of each pick, helpers included."""
@@ -93,13 +90,13 @@ class SetSearch:
         """Any k different solutions, from as few components as it takes."""
         first = self.picks[0]
         choices: dict[int, list[int]] = {}
-        for place in sorted(range(len(first)), key=lambda place: not self._parts[place].responds_exactly):
+        for place in sorted(range(len(first)), key=lambda place: not self._spaces[place].is_explicit):
             if (wanted := -(-self.k // prod(len(c) for c in choices.values()))) == 1:
                 break
-            if len(found := different_solutions(self._parts[place], first[place], wanted)) > 1:
+            if len(found := different_solutions(self._spaces[place], wanted)) > 1:
                 choices[place] = found
         size = min(self.k, prod(map(len, choices.values())))
-        if PICK_BYTES * size * len(self._simplified.meaning) > max(self._settings.room().lone_memory, 1 << 26):
+        if PICK_BYTES * size * len(self._simplified.meaning) > max(self._budget.memory, 1 << 26):
             raise RunError(f"{size:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
         picks: list[Pick] = []
         for chosen in islice(product(*choices.values()), self.k):
@@ -113,7 +110,7 @@ class SetSearch:
         """The picks as bit sets in which a variable has a bit for each unit of its distance."""
         words = [0] * len(picks)
         for place in places:
-            component, spelled = self._parts[place].component, {}
+            component, spelled = self._spaces[place].component, {}
             for solution in {pick[place] for pick in picks}:
                 beat()
                 values = zip(component.values(solution), component.distances, strict=True)
@@ -123,7 +120,11 @@ class SetSearch:
         return words
 
     def _least(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
-        return least_distance(self._words(picks, places)) or 0
+        words, nearest = self._words(picks, places), []
+        for i, word in enumerate(words[1:], 1):
+            beat()
+            nearest.append(min((word ^ other).bit_count() for other in words[:i]))
+        return min(nearest, default=0)
 
     def _find_pair(self) -> None:
         try:
@@ -133,13 +134,13 @@ class SetSearch:
             pairs += [(0, 1)] * len(self._simplified.free)
             self._offer(list(zip(*pairs, strict=True)), self._pair.lower)
             self._limit(self._pair.upper)
-            self.kernels.update(self._pair.stats()["kernels"])
+            self.methods.update(self._pair.stats()["kernels"])
 
     def _find_set(self) -> None:
         """The methods take turns by the clock, since a good set by the timeout matters more than a repeatable one."""
-        if all(packing.distances_are_even(part.component) for part in self._places):
+        if all(packing.distances_are_even(space.component) for space in self._places):
             self._step = 2
-        self._totals = {part: packing.total_distance_bound(part.component, self.k) for part in self._places}
+        self._totals = {space: packing.total_distance_bound(space.component, self.k) for space in self._places}
         self._limit_by_totals()
         improving, cliques = self._improve(), None
         seconds = FIRST_TURN_SECONDS
@@ -148,9 +149,9 @@ class SetSearch:
             if self._is_open:
                 self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
                 self._limit(self._pair.upper)
-            for part in self._places:
-                if self._is_open and part.component.constraints:
-                    self._tighten(part, seconds / len(self._places))
+            for space in self._places:
+                if self._is_open and space.component.constraints:
+                    self._tighten(space, seconds / len(self._places))
             self._limit_by_totals()
             if cliques is None and self._is_open and self._is_listed():
                 cliques = self._search_cliques()
@@ -166,34 +167,34 @@ class SetSearch:
             beat()
             next(steps, None)
 
-    def _tighten(self, part: Part, seconds: float) -> None:
+    def _tighten(self, space: Space, seconds: float) -> None:
         """Try for a list or a circuit, which give exact responses and a bound. Until then the relaxation gives one."""
         beat()
-        total = self._totals[part]
-        if part.try_listing(seconds / 2, MOST_LISTED) or part.try_compiling(seconds / 2):
-            if part not in self._tightened and not part.is_long:
-                self._tightened.add(part)
-                total = multipliers.total_distance_bound(part.component, part.best, self.k, MULTIPLIER_STEPS)
-        elif part not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
-            self._relaxed.add(part)
-            total = relaxation.total_distance_bound(part.component, self.k)
-        self._totals[part] = min(self._totals[part], total)
+        total = self._totals[space]
+        if space.take_turn(seconds / 6, Use(most=MOST_LISTED)):
+            if space not in self._tightened and not space.is_long:
+                self._tightened.add(space)
+                total = multipliers.total_distance_bound(space.component, space.best, self.k, MULTIPLIER_STEPS)
+        elif space not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
+            self._relaxed.add(space)
+            total = relaxation.total_distance_bound(space.component, self.k)
+        self._totals[space] = min(self._totals[space], total)
 
     def _limit_by_totals(self) -> None:
         """Plotkin's argument: the least distance is at most the mean."""
-        total = sum(self._totals[part] * len(places) for part, places in self._places.items())
+        total = sum(self._totals[space] * len(places) for space, places in self._places.items())
         self._limit(total // comb(self.k, 2))
 
     def _improve(self) -> Iterator[None]:
-        self.kernels.add("search")
+        self.methods.add("search")
         rng = random.Random(0)
         blocks = [
             block
-            for part, places in self._places.items()
-            if any(part.component.distances)
-            for block in bundled(part, places, self.k)
+            for space, places in self._places.items()
+            if any(space.component.distances)
+            for block in bundled(space, places, self.k)
         ]
-        blocks.sort(key=lambda block: -len(block.places) * sum(block.part.component.distances))
+        blocks.sort(key=lambda block: -len(block.places) * sum(block.space.component.distances))
         while True:
             start, stalled = self.picks, 0
             search = LocalSearch(blocks, [[pick[block.places[0]] for pick in start] for block in blocks])
@@ -218,22 +219,22 @@ class SetSearch:
         return list(picks)
 
     def _measured_places(self) -> list[int]:
-        return [place for place, part in enumerate(self._parts) if any(part.component.distances)]
+        return [place for place, space in enumerate(self._spaces) if any(space.component.distances)]
 
     def _is_listed(self) -> bool:
         solutions = 1
         for place in self._measured_places():
-            part = self._parts[place]
-            if part.listed is None:
+            space = self._spaces[place]
+            if space.listed is None:
                 return False
-            if (solutions := solutions * len(part.listed) // part.component.solution_bytes) > MOST_LISTED:
+            if (solutions := solutions * len(space.listed) // space.component.solution_bytes) > MOST_LISTED:
                 return False
-        return solutions**2 // 16 <= self._settings.room().lone_memory
+        return solutions**2 // 16 <= self._budget.memory
 
     def _search_cliques(self) -> Iterator[None]:
-        self.kernels.add("clique")
-        places = [place for place in self._measured_places() if len(self._parts[place].solutions) > 1]
-        choices = [dict(zip(places, c, strict=True)) for c in product(*(self._parts[p].solutions for p in places))]
+        self.methods.add("clique")
+        places = [place for place in self._measured_places() if len(self._spaces[place].solutions) > 1]
+        choices = [dict(zip(places, c, strict=True)) for c in product(*(self._spaces[p].solutions for p in places))]
         by_word = dict(zip(self._words(choices, places), choices, strict=True))
         words = list(by_word)
         random.Random(0).shuffle(words)
@@ -253,11 +254,11 @@ class SetSearch:
 
     def _ask_cp_sat(self, seconds: float) -> None:
         places = self._measured_places()
-        components = [self._parts[place].component for place in places]
+        components = [self._spaces[place].component for place in places]
         starts = list(accumulate((len(component.distances) for component in components), initial=0))
         if starts[-1] * comb(self.k, 2) > MOST_CP_SAT_TERMS:
             return
-        self.kernels.add("cp-sat")
+        self.methods.add("cp-sat")
         joined = _joined(components, starts)
 
         def offer(solutions: list[int]) -> None:
@@ -269,7 +270,7 @@ class SetSearch:
             self._offer(list(picks), min(min(ruler.distances(s, solutions[:i])) for i, s in enumerate(solutions) if i))
 
         wanted = range(self.lower + self._step, self.upper + 1, self._step)
-        if (bound := cpsat.spread(joined, self.k, wanted, self._settings, seconds, offer)) is not None:
+        if (bound := cpsat.spread(joined, self.k, wanted, self._budget.threads, seconds, offer)) is not None:
             self._limit(bound)
 
 
@@ -280,13 +281,3 @@ def _joined(components: list[Component], starts: list[int]) -> Component:
         for row in component.constraints
     )
     return Component(rows, tuple(distance for component in components for distance in component.distances))
-
-
-def least_distance(words: Sequence[int]) -> int | None:
-    """The fewest bits in which two of the words differ."""
-    least = None
-    for i, word in enumerate(words[1:], 1):
-        beat()
-        nearest = min((word ^ other).bit_count() for other in words[:i])
-        least = nearest if least is None else min(least, nearest)
-    return least

@@ -1,4 +1,4 @@
-"""A whole formula as its components: whether it has a solution, and its farthest pair, which is a sum over them."""
+"""The farthest pair of a whole formula, which is a sum over its components."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,30 +6,17 @@ from math import inf
 from typing import Any
 
 from distmhd.apart.pair import PairSearch
-from distmhd.apart.part import Part
-from distmhd.component import Component
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.simplify import Simplified
-
-
-def solved_parts(simplified: Simplified, settings: Settings) -> dict[Component, tuple[Part, int]] | None:
-    """Each different component with a solution, or None if one has none. The small ones, being quick, go first."""
-    memory, solved = settings.room().lone_memory, {}
-    for component in sorted(dict.fromkeys(simplified.components), key=lambda component: len(component.distances)):
-        beat()
-        part = Part(component, settings, memory)
-        if (solution := part.any_solution()) is None:
-            return None
-        solved[component] = part, solution
-    return solved
+from distmhd.space.simplify import Simplified
+from distmhd.space.space import Space
 
 
 class WholePair:
     """The searches of all components, which take turns so that each has a good pair before any has a proof."""
 
-    def __init__(self, simplified: Simplified, solved: dict[Component, tuple[Part, int]]) -> None:
-        self.searches = {component: PairSearch(*entry) for component, entry in solved.items()}
+    def __init__(self, simplified: Simplified, spaces: list[Space], settings: Settings) -> None:
+        self.searches = {space.component: PairSearch(space, settings) for space in dict.fromkeys(spaces)}
         self._simplified = simplified
         self._copies = Counter(self.searches[component] for component in simplified.components)
         self._free = sum(simplified.free.values())
@@ -72,7 +59,7 @@ class WholePair:
 
     def stats(self) -> dict[str, Any]:
         runs = [run for search in self.searches.values() for run in search.runs]
-        stats: dict[str, Any] = {"kernels": sorted({k for search in self.searches.values() for k in search.kernels})}
+        stats: dict[str, Any] = {"kernels": sorted({k for search in self.searches.values() for k in search.methods})}
         if runs:
             stats["tasks"] = sum(run.tasks for run in runs)
             stats["workers"] = max(run.workers for run in runs)

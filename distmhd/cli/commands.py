@@ -9,13 +9,15 @@ from contextlib import contextmanager
 
 import distmhd
 from distmhd import pulse
-from distmhd.arguments import check_timeout
+from distmhd.api.arguments import check_timeout
+from distmhd.base.text import counted
 from distmhd.cli import streams
 from distmhd.cli.parser import COMMANDS, READING
-from distmhd.display import export, files
+from distmhd.display import files
 from distmhd.errors import InputError, RunError
-from distmhd.formula import Formula, counted
-from distmhd.results import Count, Decision, Distribution, DiverseSet, FarthestPair, Result
+from distmhd.formula import Formula
+from distmhd.results import Distribution, DiverseSet, FarthestPair
+from distmhd.results.result import Result
 
 _WITH_PROGRESS = ("solve", "farthest")
 _WITH_A_BEST_SO_FAR = ("farthest", "diverse")
@@ -54,7 +56,7 @@ def run(args: Namespace) -> int:
         _show(args, result, formula)
     finally:
         if isinstance(result, Distribution):
-            failures = files.write(result, plot, csv)
+            failures = files.write((csv, result.to_csv), (plot, result.plot))
             for failure in failures:
                 streams.tell(failure)
     if isinstance(result, FarthestPair | DiverseSet) and result.stats.get("stopped") == "timeout" and not result.proven:
@@ -100,19 +102,19 @@ def _submit(args: Namespace, formula: Formula | None) -> Result | None:
 
     if (args.plot or args.csv) and (args.detach or args.status or args.stop):
         raise InputError("--plot and --csv need the answer; give them with --fetch, or with a FILE and no --detach")
-    return submit.run(Namespace(**{**vars(args), **dict.fromkeys(READING), "file": formula}))
+    return submit.run(Namespace(**{**vars(args), "file": formula}))
 
 
 def _show(args: Namespace, result: Result, formula: Formula | None) -> None:
     origin = formula and formula.origin
     if args.json:
         names = ("name", "format", "reading", "warnings")
-        streams.write(export.json_pieces(result, {"input": {n: getattr(origin, n) for n in names}} if origin else {}))
+        streams.write(result._json_pieces({"input": {name: getattr(origin, name) for name in names}} if origin else {}))
     elif isinstance(result, Distribution) and args.csv == "-":
-        streams.write(export.csv_lines(result.polynomial))
+        streams.write(files.csv_lines(result.polynomial))
     else:
         _report(args, result, formula)
-    if origin and origin.hint_if_unsatisfiable and _has_no_solution(result):
+    if origin and origin.hint_if_unsatisfiable and result._summary().unsatisfiable:
         streams.tell(f"{origin.name}: hint: {origin.hint_if_unsatisfiable}")
 
 
@@ -124,17 +126,4 @@ def _report(args: Namespace, result: Result, formula: Formula | None) -> None:
         notes.append(("Measured on", f"{len(formula.select(args.over)):,} of {counted(formula.variables, 'variable')}"))
     if isinstance(result, DiverseSet) and result.proven and 0 < len(result.picks) < args.k:
         notes.append(("Note", f"there are fewer than {args.k:,} solutions, so these are all of them"))
-    streams.write(f"{line}\n" for line in report(result, formula, Screen.of(sys.stdout), notes))
-
-
-def _has_no_solution(result: Result) -> bool:
-    match result:
-        case Distribution() | Count():
-            return result.solutions == 0
-        case Decision():
-            return not result.satisfiable
-        case FarthestPair():
-            return result.proven and result.upper_bound is None
-        case DiverseSet():
-            return result.proven and not result.picks
-    return False
+    streams.write(f"{line}\n" for line in report(result._summary(), formula, Screen.of(sys.stdout), notes))

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from distmhd.arguments import COMMAND_OF_METHOD
+from distmhd.api.arguments import COMMAND_OF_METHOD
+from distmhd.base.text import printable
 from distmhd.formats import FORMATS
-from distmhd.formula import CLAUSES, printable
+from distmhd.model.constraint import CLAUSES
 
 READING = ("format", "clauses", "transpose", "ignore_projection")
 
@@ -119,7 +120,7 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
         option = "-k" if flag == "k" else f"--{flag.replace('_', '-')}"
         details = _method_flag(name) if flag == "method" else _FLAGS[flag]
         if (name, flag) == ("diverse", "timeout"):
-            from distmhd.finding import DIVERSE_TIMEOUT
+            from distmhd.api.finding import DIVERSE_TIMEOUT
 
             details = {**details, "help": f"stop improving after this long (default: {DIVERSE_TIMEOUT:g}; inf: never)"}
         (reading if flag in READING else parser).add_argument(option, default=None, **details)
@@ -153,10 +154,10 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from distmhd import __version__
+        from distmhd.base.version import VERSION
         from distmhd.cli import streams
         from distmhd.kernels._native import vector_path
 
         python = ".".join(map(str, sys.version_info[:3]))
-        streams.write([f"distmhd {__version__} (vector path: {vector_path()}; Python {python})\n"])
+        streams.write([f"distmhd {VERSION} (vector path: {vector_path()}; Python {python})\n"])
         parser.exit()

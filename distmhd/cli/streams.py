@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TextIO
 
+from distmhd.base.text import printable
 from distmhd.errors import RunError
-from distmhd.formula import printable
 
 
 def prepare() -> None:

@@ -6,13 +6,13 @@ import shlex
 import sys
 from typing import Any
 
+from distmhd.api.submitting import Job, submit
 from distmhd.errors import InputError
 from distmhd.pulse import time_limit
-from distmhd.results import FORMAT_VERSION, Distribution
-from distmhd.submission import Job, submit
+from distmhd.results import Distribution
+from distmhd.results.result import FORMAT_VERSION
 
 _SOLVING = ("method", "over", "workers", "tasks", "memory", "timeout", "checkpoint")
-_READING = ("format", "clauses", "transpose", "ignore_projection")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,8 +51,7 @@ def _come_back(args: argparse.Namespace, job: Job) -> Distribution | None:
 
 
 def _start(args: argparse.Namespace) -> Distribution | None:
-    given = {name: getattr(args, name, None) for name in (*_SOLVING, *_READING)}
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    options: dict[str, Any] = {name: value for name in _SOLVING if (value := getattr(args, name)) is not None}
     if not args.detach:
         return submit(args.file, args.address, detach=False, progress=True, **options)
     job = submit(args.file, args.address, detach=True, **options)

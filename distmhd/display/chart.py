@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import gcd
 from typing import NamedTuple
 
-from distmhd.display.numbers import EXACT_DIGITS, rounded
+from distmhd.base.numbers import EXACT_DIGITS, rounded
 
 BLOCKS = "▏▎▍▌▋▊▉█"
 """From one eighth of a cell to a whole one."""

@@ -1,12 +1,11 @@
 """The files that a run is to write: checked before it starts, and written once it has its answer."""
 
 import os
-import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from distmhd.base.numbers import to_decimal
+from distmhd.base.text import printable, quoted
 from distmhd.errors import InputError
-from distmhd.formula import printable, quoted
-from distmhd.results import Distribution
 
 Path = str | os.PathLike[str]
 
@@ -39,10 +38,10 @@ def check(plot: Path | None, csv: Path | None, in_use: Iterable[object]) -> None
         taken.append(path)
 
 
-def write(result: Distribution, plot: Path | None, csv: Path | None) -> list[str]:
+def write(*saves: tuple[Path | None, Callable[[Path], object]]) -> list[str]:
     """Write each file that can be written, and return a message for each that cannot."""
     failures = []
-    for path, save in ((csv, result.to_csv), (plot, result.plot)):
+    for path, save in saves:
         try:
             if path is not None:
                 save(path)
@@ -51,9 +50,11 @@ def write(result: Distribution, plot: Path | None, csv: Path | None) -> list[str
     return failures
 
 
-def write_or_warn(result: Distribution, plot: Path | None, csv: Path | None) -> None:
-    for failure in write(result, plot, csv):
-        warnings.warn(failure, stacklevel=3)
+def csv_lines(polynomial: Sequence[int]) -> Iterator[str]:
+    """A heading, then a row for each distance from 0 to the greatest."""
+    yield "distance,pairs\n"
+    for k, pairs in enumerate(polynomial):
+        yield f"{k},{to_decimal(pairs)}\n"
 
 
 def _same(first: Path, second: Path) -> bool:

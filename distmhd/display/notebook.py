@@ -1,10 +1,10 @@
 """A result as HTML, which needs no script, no image and no particular theme."""
 
+from collections.abc import Sequence
 from html import escape
 
-from distmhd.display import summary
 from distmhd.display.chart import binned, shown_counts
-from distmhd.results import Distribution, Forecast, Result, Solution
+from distmhd.display.summary import Solution, Summary, effort
 
 _CHART_ROWS = 25
 _BAR_PIXELS = 320
@@ -13,13 +13,11 @@ _LEFT = 'style="text-align:left;overflow-wrap:anywhere"'
 _TIGHT = 'style="text-align:right;padding:1px 8px"'
 
 
-def html(result: Result) -> str:
-    facts = summary.facts(result)
-    facts = [*facts, *((heading, _listed(labels)) for heading, labels in summary.groups(result))]
-    if not isinstance(result, Forecast):
-        facts += summary.effort(result.stats)
+def html(summary: Summary) -> str:
+    groups = [(heading, _listed(labels)) for heading, labels in summary.groups]
+    facts = [*summary.facts, *groups, *effort(summary.stats)]
     rows = "".join(f"<tr><th {_LEFT}>{_text(label)}</th><td {_LEFT}>{_text(text)}</td></tr>" for label, text in facts)
-    chart = _chart(result.polynomial) if isinstance(result, Distribution) and result.solutions > 1 else ""
+    chart = _chart(summary.polynomial) if summary.polynomial else ""
     # The classes keep MathJax away from names with dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{chart}</div>'
 
@@ -34,7 +32,7 @@ def _listed(labels: Solution) -> str:
     return ", ".join(map(str, labels[:_MOST_LABELS])) + more if labels else "nothing"
 
 
-def _chart(polynomial: list[int]) -> str:
+def _chart(polynomial: Sequence[int]) -> str:
     rows = binned(polynomial, _CHART_ROWS)
     peak = max(row.pairs for row in rows)
     lines = [f"<tr><th {_TIGHT}>Distance</th><th {_TIGHT}>Ordered pairs</th><th></th></tr>"]

@@ -7,10 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from distmhd.base.numbers import rounded
 from distmhd.display.chart import distance_step
 from distmhd.display.files import Path, plot_format
-from distmhd.display.numbers import rounded
-from distmhd.results import Distribution
 
 _COLOUR = "#3b6ea5"
 _LINEAR_RANGE = 200
@@ -31,15 +30,15 @@ _STYLE = {
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def draw(result: Distribution, path: Path | None) -> Figure:
+def draw(polynomial: list[int], solutions: int, mean: float | None, path: Path | None) -> Figure:
     """The figure, which is saved too if there is a path. It never touches pyplot or opens a window."""
     format = None if path is None else plot_format(path)
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(5.2, 3.0), layout="constrained")
         axes = figure.add_subplot(xlabel="Hamming distance", ylabel="Ordered pairs of solutions")
-        if result.polynomial:
-            _draw_counts(axes, result.polynomial)
-            _annotate(axes, result)
+        if polynomial:
+            _draw_counts(axes, polynomial)
+            _annotate(axes, solutions, mean)
         else:
             axes.set(xticks=[], yticks=[])
             axes.text(0.5, 0.5, "No solution", ha="center", va="center", transform=axes.transAxes)
@@ -87,10 +86,10 @@ def _linear_scale(axes: Axes, counts: list[int]) -> tuple[float, list[float]]:
     return 0, [count / unit for count in counts]
 
 
-def _annotate(axes: Axes, result: Distribution) -> None:
-    mantissa, _, exponent = rounded(result.solutions, 12).partition("e+")
+def _annotate(axes: Axes, solutions: int, mean: float | None) -> None:
+    mantissa, _, exponent = rounded(solutions, 12).partition("e+")
     number = rf"${mantissa} \times 10^{{{exponent}}}$" if exponent else mantissa
-    axes.set_title(f"{number} solution{'s' * (result.solutions != 1)}", loc="left", fontsize="medium")
-    if (mean := result._float_mean()) is not None:
+    axes.set_title(f"{number} solution{'s' * (solutions != 1)}", loc="left", fontsize="medium")
+    if mean is not None:
         axes.axvline(mean, color="0.1", linestyle="--", linewidth=0.9, label=f"Mean distance {mean:,.2f}")
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderaxespad=0.1)

@@ -1,13 +1,13 @@
 """A result as text for a terminal."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
-from distmhd.display import summary
+from distmhd.base.text import counted, printable
 from distmhd.display.chart import BLOCKS, chart
-from distmhd.formula import Formula, counted, printable
-from distmhd.results import Distribution, Forecast, Result, Solution
+from distmhd.display.summary import Facts, Solution, Summary, effort
+from distmhd.formula import Formula
 
 _PROMPT_LINES = 2
 _FEWEST_CHART_LINES = 7
@@ -33,19 +33,18 @@ class Screen(NamedTuple):
         return Screen(width or screen.width, height or screen.height, screen.blocks)
 
 
-def report(result: Result, formula: Formula | None, screen: Screen, notes: summary.Facts) -> Iterator[str]:
+def report(summary: Summary, formula: Formula | None, screen: Screen, notes: Facts) -> Iterator[str]:
     """The lines of the report. `notes` follow the answer's own facts."""
-    head = [*_input(formula), *summary.facts(result), *notes]
-    foot = [] if isinstance(result, Forecast) else summary.effort(result.stats)
+    head, foot = [*_input(formula), *summary.facts, *notes], effort(summary.stats)
     indent = max(len(label) for label, _ in head + foot) + 2
     above, below = (list(_aligned(facts, indent, screen.width)) for facts in (head, foot))
     body: list[str] = []
-    if isinstance(result, Distribution) and result.solutions > 1:
+    if summary.polynomial:
         height = screen.height - len(above) - len(below) - 2 - _PROMPT_LINES
         height = min(max(height, _FEWEST_CHART_LINES), _MOST_CHART_LINES)
-        body = ["", *chart(result.polynomial, screen.width, height, screen.blocks)]
+        body = ["", *chart(summary.polynomial, screen.width, height, screen.blocks)]
     elif formula is not None:
-        body = list(_solutions(summary.groups(result), formula, screen.width))
+        body = list(_solutions(summary.groups, formula, screen.width))
     yield from above
     yield from body
     if body and below:
@@ -53,7 +52,7 @@ def report(result: Result, formula: Formula | None, screen: Screen, notes: summa
     yield from below
 
 
-def _input(formula: Formula | None) -> summary.Facts:
+def _input(formula: Formula | None) -> Facts:
     if formula is None or formula.origin is None:
         return []
     sizes = f"{counted(formula.variables, 'variable')}, {counted(len(formula.constraints), 'constraint')}"
@@ -61,13 +60,13 @@ def _input(formula: Formula | None) -> summary.Facts:
     return [("Input", f"{origin.name} ({sizes})"), ("Read as", f"{origin.format}: {origin.reading}")]
 
 
-def _aligned(facts: summary.Facts, indent: int, width: int) -> Iterator[str]:
+def _aligned(facts: Facts, indent: int, width: int) -> Iterator[str]:
     for label, text in facts:
         for number, line in enumerate(_filled(printable(text).split(" "), width - indent)):
             yield f"{'' if number else label:<{indent}}{line}"
 
 
-def _solutions(groups: list[tuple[str, Solution]], formula: Formula, width: int) -> Iterator[str]:
+def _solutions(groups: Sequence[tuple[str, Solution]], formula: Formula, width: int) -> Iterator[str]:
     numbers = {name: x for x, name in enumerate(formula.names or (), 1)} if groups else {}
     for heading, labels in groups:
         yield ""

@@ -8,31 +8,17 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from distmhd.base.text import quoted
 from distmhd.errors import InputError
 from distmhd.formats import detect
-from distmhd.formats.document import Document
+from distmhd.formats.document import Document, Parsed
 from distmhd.formats.source import Source, load
-from distmhd.formula import Formula, check_clauses, quoted
-
-__all__ = ["FORMATS", "read"]
+from distmhd.model.constraint import check_clauses
 
 FORMATS = tuple(detect.READERS)
 
 
-def read(
-    source: Source,
-    *,
-    format: str | None = None,
-    clauses: str = "exactly-one",
-    transpose: bool = False,
-    ignore_projection: bool = False,
-) -> Formula:
-    """Read a formula from a path, an open file, or standard input ("-"). The file may be compressed.
-
-    `format` is one of FORMATS; by default the content decides. `clauses` says how DIMACS clauses are read,
-    `transpose` makes the columns of a matrix its options, and `ignore_projection` counts whole solutions although
-    the file asks for a projection.
-    """
+def parse(source: Source, format: str | None, clauses: str, transpose: bool, ignore_projection: bool) -> Parsed:
     check_clauses(clauses)
     if format is not None and format not in FORMATS:
         raise InputError(f"there is no format {quoted(format)}; choose one of {', '.join(FORMATS)}")

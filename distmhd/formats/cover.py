@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from distmhd import limits, pulse
-from distmhd.formats.document import Document
-from distmhd.formula import Constraint, Formula, counted, quoted
+from distmhd import pulse
+from distmhd.base.text import counted, quoted
+from distmhd.formats.document import Document, Parsed
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint
 
 READING = "exact cover"
 
@@ -82,7 +84,7 @@ class Cover:
 
     def formula(
         self, format: str, reading: str = READING, warnings: Sequence[str] = (), names: Sequence[str] | None = None
-    ) -> Formula:
+    ) -> Parsed:
         constraints = [Constraint((x,), 0, 0) for x in self.dropped]  # still variables, so that positions stay
         helpers = 0
         uncovered = None
@@ -102,9 +104,7 @@ class Cover:
         if used := [feature for feature, cases in features.items() if cases]:
             reading += f" with {' and '.join(filter(None, [', '.join(used[:-1]), used[-1]]))}"
         origin = self.document.origin(format, reading, [*warnings, *self._dropped_warning(names)], uncovered)
-        return Formula._unchecked(
-            constraints, self.options, origin, names=names, helpers=helpers, descriptions=self.descriptions
-        )
+        return Parsed(constraints, self.options, origin, names, helpers, self.descriptions)
 
     def _share(self, plain: list[int], groups: list[list[int]], helpers: int) -> tuple[list[Constraint], int]:
         """The constraints of a secondary item, and the number of helpers after them.

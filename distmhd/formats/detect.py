@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from itertools import islice, product
 
-from distmhd.formats.document import Document, FormatError
-from distmhd.formula import Formula, quoted
+from distmhd.base.text import quoted
+from distmhd.formats.document import Document, FormatError, Parsed
 
 READERS = {
     "dimacs": ("dimacs", "read"),
@@ -34,7 +34,7 @@ _MAX_TITLE_LINES = 3
 _WORD_FORMATS = ("dimacs", "dlx", "ec", "orlib", "orlib2", "qibo")
 
 
-def read(document: Document, format: str | None) -> Formula:
+def read(document: Document, format: str | None) -> Parsed:
     """Read the file as it stands or, failing that, with one of the usual blemishes taken out."""
     if next(document.raw_lines(), None) is None:
         raise document.error(1, "the file is empty; check that it is the right one")
@@ -44,7 +44,7 @@ def read(document: Document, format: str | None) -> Formula:
         signed = _by_signature(version, head)
         known = format or signed
         formats = [name for name in ([known] if known else _candidates(version, head)) if name in allowed]
-        readings: dict[str, Formula] = {}
+        readings: dict[str, Parsed] = {}
         failures: list[FormatError] = []
         for name in formats:
             module, function = READERS[name]
@@ -67,7 +67,7 @@ def read(document: Document, format: str | None) -> Formula:
     )
 
 
-def _only(document: Document, readings: dict[str, Formula]) -> Formula:
+def _only(document: Document, readings: dict[str, Parsed]) -> Parsed:
     first, *others = readings.values()
     if all((other.variables, other.constraints) == (first.variables, first.constraints) for other in others):
         return first

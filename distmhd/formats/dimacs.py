@@ -2,8 +2,9 @@
 
 import re
 
-from distmhd.formats.document import Document, count_words
-from distmhd.formula import Constraint, Formula, clause, counted, quoted
+from distmhd.base.text import counted, quoted
+from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.model.constraint import Constraint, clause
 
 _HINT = "each clause was read as exactly-one; if the file is ordinary CNF, add --clauses at-least-one"
 _PROJECTION = re.compile(r"c\s+(p\s+show\b|ind(\s+\d+)+$)", re.IGNORECASE)
@@ -12,7 +13,7 @@ _TRAILING_COMMENT = re.compile(r"\s(?:[cC](?:\s|$)|#|%|//)")
 _EXTENSIONS = {"x": "an XOR clause", "a": "a quantifier", "e": "a quantifier", "w": "a weight", "h": "a MaxSAT clause"}
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     document.count_ahead(lambda text: count_words(text, ("0",)), r"[cCpP#%/].*")
     header: tuple[int, int] | None = None
     constraints: list[Constraint] = []
@@ -56,7 +57,7 @@ def read(document: Document) -> Formula:
     warnings += _compare_with_header(document, number, header, len(constraints))
     hint = _HINT if document.clauses == "exactly-one" else None
     origin = document.origin("dimacs", f"{document.clauses} clauses", warnings, hint)
-    return Formula._unchecked(constraints, header[0] if header else highest, origin)
+    return Parsed(constraints, header[0] if header else highest, origin)
 
 
 def _directives(document: Document, number: int, comment: str) -> list[str]:

@@ -7,9 +7,9 @@ they write a multiplicity. The .ec dialect puts the numbers of items and options
 import re
 from collections.abc import Hashable, Iterator
 
+from distmhd.base.text import counted, quoted
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document, count_words
-from distmhd.formula import Formula, counted, quoted
+from distmhd.formats.document import Document, Parsed, count_words
 
 _COMMENT = re.compile(r"(?<!\S)//")
 _BRACKETED = re.compile(r"(.+)\[(\d+):(\d+)\]")  # cover's C[2:3]
@@ -18,11 +18,11 @@ _PREFIXED = re.compile(r"(\d+)(?::(\d+))?\|([^|]+)")  # dlx3's 2:3|C and 2|C
 Record = tuple[int, str]
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     return _cover(document, records(document)).formula("dlx")
 
 
-def read_ec(document: Document) -> Formula:
+def read_ec(document: Document) -> Parsed:
     remaining = records(document)
     number, header = next(remaining, (1, ""))
     sizes = document.integers(number, header)

@@ -1,12 +1,15 @@
 """The text of a file as readers see it: numbered lines, and errors that name one."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from distmhd import limits, pulse
+from distmhd import pulse
+from distmhd.base.text import printable, quoted
 from distmhd.errors import InputError
-from distmhd.formula import Origin, printable, quoted
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint
 
 OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
 
@@ -19,6 +22,28 @@ class FormatError(InputError):
 
     line = 0
     final = False  # the file was understood and is refused, so no repair of its text could help
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a formula came from, and what its user should be told about the way it was read."""
+
+    name: str
+    format: str
+    reading: str
+    warnings: tuple[str, ...] = ()
+    hint_if_unsatisfiable: str | None = None
+
+
+class Parsed(NamedTuple):
+    """What a reader returns: the fields of a formula, each checked while its place in the input was still known."""
+
+    constraints: Sequence[Constraint]
+    variables: int
+    origin: Origin | None
+    names: Sequence[str] | None = None
+    helpers: int = 0
+    descriptions: Sequence[str] | None = None
 
 
 class Document(NamedTuple):

@@ -16,11 +16,13 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from distmhd import limits, pulse
+from distmhd import pulse
+from distmhd.base.text import printable, quoted
 from distmhd.errors import InputError, RunError
 from distmhd.formats import linear
-from distmhd.formats.document import OBJECTIVE_IGNORED, Document
-from distmhd.formula import Constraint, Formula, printable, quoted
+from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint
 
 _HARMLESS = re.compile(
     r"appears more than once|inconsistent bounds|No objective|Hessian|"
@@ -31,7 +33,7 @@ _DECIMALS = "decimal fractions are taken exactly as written, with no tolerance"
 _BINARY = "declare it binary, or integer with bounds 0 and 1"
 
 
-def read(document: Document, format: str, lines: dict[int, str], aliases: dict[str, str]) -> Formula:
+def read(document: Document, format: str, lines: dict[int, str], aliases: dict[str, str]) -> Parsed:
     """Read the `lines`, given by their numbers. `aliases` maps each name that was replaced in them to its original."""
     text = "\n".join(lines.get(number, "") for number in range(1, max(lines) + 2))
     model, log = _run(text, format)
@@ -61,7 +63,7 @@ def read(document: Document, format: str, lines: dict[int, str], aliases: dict[s
             name = aliases.get(name, name)
             raise document.error(document.line_of(name), f"in constraint {quoted(name)}, {error}") from None
     origin = document.origin(format, "linear constraints on 0/1 variables", warnings)
-    return Formula._unchecked(constraints, len(names), origin, names=names)
+    return Parsed(constraints, len(names), origin, names=names)
 
 
 def _run(text: str, format: str) -> tuple[dict[str, Any] | None, str]:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from math import gcd
 
-from distmhd import limits
 from distmhd.errors import InputError
-from distmhd.formula import Constraint, normalised
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint, normalised
 
 NON_LINEAR = "a product of variables is not linear; replace it by a new variable and linear constraints"
 

@@ -2,10 +2,10 @@
 
 import re
 
-from distmhd import limits
+from distmhd.base.text import quoted
 from distmhd.formats import highs, linear
-from distmhd.formats.document import Document
-from distmhd.formula import Formula, quoted
+from distmhd.formats.document import Document, Parsed
+from distmhd.model import limits
 
 _OBJECTIVE = re.compile(r"m(in|ax)(imi[sz]e|imum)?\b", re.IGNORECASE)
 _CONSTRAINTS = re.compile(r"(subject to|such that|s\.t\.|st\.?)(\s*:$|:?(?!\S))", re.IGNORECASE)
@@ -15,7 +15,7 @@ _NAME = r"[^\s\d.+\-*/^<>=:\[\]][^\s+\-*^<>=:\[\]]*+(?:\[[^\s\[\]]*+\][^\s+\-*^<
 _WORD = re.compile(f"{_NUMBER}|({_NAME})")
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     # The objective is no constraint, and may name every variable.
     document.count_ahead(lambda text: text.count("+ ") + text.count("- "), r"\\.*", spare=limits.MAX_VARIABLES)
     lines: dict[int, str] = {}

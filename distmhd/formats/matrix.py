@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, compress
 from typing import NamedTuple
 
+from distmhd.base.text import counted, quoted
 from distmhd.formats import table
 from distmhd.formats.cover import READING, Cover
-from distmhd.formats.document import Document
-from distmhd.formula import Formula, counted, quoted
+from distmhd.formats.document import Document, Parsed
 
 _SHORT_NUMBERINGS = (["", "0"], ["", "1"], ["", "0", "1"])  # first rows that only the names below them tell from values
 
@@ -20,7 +20,7 @@ class _Row(NamedTuple):
     width: int
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     choice = table.separator(document)
     remaining = table.rows(document, "," if choice is None else choice)
     top = next((row for row in remaining if any(row[1])), None)
@@ -155,7 +155,7 @@ def _has_row_names(document: Document, header: list[str] | None, body: _Body) ->
     return False
 
 
-def _formula(document: Document, header_line: int, header: list[str] | None, body: _Body) -> Formula:
+def _formula(document: Document, header_line: int, header: list[str] | None, body: _Body) -> Parsed:
     rows = body.rows
     named_rows = _has_row_names(document, header, body)
     used = body.used | {column for column, name in enumerate(header or ()) if name}

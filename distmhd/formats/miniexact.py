@@ -3,17 +3,17 @@
 import re
 from collections.abc import Hashable, Iterator
 
+from distmhd.base.text import quoted
 from distmhd.formats import dlx
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document
-from distmhd.formula import Formula, quoted
+from distmhd.formats.document import Document, Parsed
 
 _TOKEN = re.compile(r"[<>\[\];:]|[^\s<>\[\];:]+")
 
 Token = tuple[int, str]
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     first = next(document.lines(), (1, " "))[1]
     return (_bracketed if first[0] == "<" else _numeric)(document).formula("miniexact")
 

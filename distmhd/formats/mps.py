@@ -2,10 +2,10 @@
 
 import re
 
-from distmhd import limits
+from distmhd.base.text import quoted
 from distmhd.formats import highs, linear
-from distmhd.formats.document import Document, count_words
-from distmhd.formula import Formula, quoted
+from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.model import limits
 
 _SECTIONS = {"NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"}
 _UNSUPPORTED = {"SOS", "SETS", "INDICATORS", "GENCONS", "USERCUTS", "CSECTION", "PWLOBJ", "DELAYEDROWS", "MODELCUTS"}
@@ -13,7 +13,7 @@ _FIELDS = {"ROWS": (2,), "COLUMNS": (3, 5), "RHS": (2, 3, 4, 5), "RANGES": (2, 3
 _MARKER = re.compile(r"'(marker|intorg|intend)'", re.IGNORECASE)
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     # Besides the matrix, an entry may be a cost, a bound or a right-hand side.
     document.count_ahead(_count_entries, r"\n\*.*", spare=3 * limits.MAX_VARIABLES + 2 * limits.MAX_CONSTRAINTS)
     lines: dict[int, str] = {}

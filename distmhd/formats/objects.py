@@ -1,20 +1,20 @@
-"""Formulas from Python objects: matrices, lists of options and PySAT's formulas, each known by what it can do."""
+"""Formulas from Python objects: matrices and lists of options, each known by what it can do."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
-from distmhd import limits, pulse
+from distmhd import pulse
+from distmhd.base.text import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import matrix as matrices
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document
-from distmhd.formula import Constraint, Formula, Origin, counted, quoted
+from distmhd.formats.document import Document, Parsed
 
 _MATRIX = Document("matrix", "")
 _OPTIONS = Document("options", "")
 
 
-def from_matrix(matrix: Any, transpose: bool, names: Sequence[str] | None) -> Formula:
+def from_matrix(matrix: Any, transpose: bool, names: Sequence[str] | None) -> Parsed:
     shape = getattr(matrix, "shape", None)
     if shape is not None:
         if len(shape) != 2:
@@ -86,7 +86,7 @@ def from_options(
     names: Sequence[str] | None,
     primary: Iterable[Hashable] | None,
     secondary: Iterable[Hashable],
-) -> Formula:
+) -> Parsed:
     cover = Cover(_OPTIONS)
     if primary is not None:
         cover.add_items(None, _items(primary, "primary"))
@@ -106,24 +106,3 @@ def _items(given: Iterable[Hashable], place: str) -> list[Hashable]:
     except TypeError as error:
         raise InputError(f"{place}: {error}; give items as strings, numbers or tuples") from None
     return items
-
-
-def from_pysat(formula: Any, clauses: str) -> tuple[list[Any], int, Origin]:
-    """The constraints, the number of variables and the origin of a CNF, CNFPlus, WCNF or WCNFPlus."""
-    hard = getattr(formula, "hard", getattr(formula, "clauses", None))
-    if hard is None:
-        raise InputError(f"a {type(formula).__name__} has no clauses; give a CNF, CNFPlus, WCNF or WCNFPlus")
-    constraints = list(hard)
-    for literals, bound, *weights in [*getattr(formula, "atmosts", ()), *getattr(formula, "atms", ())]:
-        floor = -limits.MAX_WEIGHT * len(literals) if weights else 0
-        constraints.append(Constraint(literals, floor, bound, weights[0] if weights else None))
-    soft = (
-        ("the soft clauses are ignored: every solution of the hard ones counts",)
-        if getattr(formula, "soft", ())
-        else ()
-    )
-    hint = 'each clause was read as exactly-one; for ordinary CNF, pass clauses="at-least-one"'
-    origin = Origin(
-        type(formula).__name__, "pysat", f"{clauses} clauses", soft, hint if clauses == "exactly-one" else None
-    )
-    return constraints, formula.nv, origin

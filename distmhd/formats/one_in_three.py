@@ -1,13 +1,15 @@
 """Positive 1-in-3 SAT as two quantum computing projects store it: Qibo's text and VQCount's JSON."""
 
+from distmhd.base.text import counted
 from distmhd.errors import InputError
-from distmhd.formats.document import Document
-from distmhd.formula import Constraint, Formula, counted
+from distmhd.formats.clauses import from_clauses
+from distmhd.formats.document import Document, Parsed
+from distmhd.model.constraint import Constraint
 
 _READING = "exactly-one clauses"
 
 
-def read_qibo(document: Document) -> Formula:
+def read_qibo(document: Document) -> Parsed:
     """A line `VARIABLES CLAUSES ONES`, a line with the bits of a solution, then three variables to a line."""
     rows = ((number, document.integers(number, line)) for number, line in document.lines())
     number, header = next(rows, (1, []))
@@ -30,10 +32,10 @@ def read_qibo(document: Document) -> Formula:
     if len(constraints) < clauses:
         cause = f"the header declares {counted(clauses, 'clause')}, and the file has {len(constraints):,}"
         raise document.error(number, f"{cause}: the file is cut short, or the header is wrong")
-    return Formula._unchecked(constraints, variables, document.origin("qibo", _READING, []))
+    return Parsed(constraints, variables, document.origin("qibo", _READING, []))
 
 
-def read_vqcount(document: Document) -> Formula:
+def read_vqcount(document: Document) -> Parsed:
     """An object whose `cnf_ini` lists the clauses over `num_nodes` variables."""
     import json
 
@@ -49,8 +51,7 @@ def read_vqcount(document: Document) -> Formula:
     if content.get("problem", "mono1in3sat") != "mono1in3sat":
         raise document.error(1, "of VQCount's problems only `mono1in3sat` is read; give this one as DIMACS")
     try:
-        formula = Formula(content["cnf_ini"], content["num_nodes"])
+        formula = from_clauses(content["cnf_ini"], content["num_nodes"], None, 0, "exactly-one")
     except InputError as error:
         raise document.error(1, f"in `cnf_ini` and `num_nodes`, {error}") from None
-    formula.origin = document.origin("vqcount", f"{_READING}, from `cnf_ini`", [])
-    return formula
+    return formula._replace(origin=document.origin("vqcount", f"{_READING}, from `cnf_ini`", []))

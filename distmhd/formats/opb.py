@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from distmhd import limits
+from distmhd.base.text import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import linear
-from distmhd.formats.document import OBJECTIVE_IGNORED, Document
-from distmhd.formula import Constraint, Formula, counted, quoted
+from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint
 
 _NAME = r"[^\W\d][^\s;:<>=~*+\-!]*+"
 _LITERAL = re.compile(f"~?{_NAME}")
@@ -19,7 +20,7 @@ _PROJECTION = re.compile(r"\*\s*(p\s+show\b|ind(\s+x?\d+)+$)", re.IGNORECASE)
 _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     # The objective is no constraint, and may name every variable.
     document.count_ahead(lambda text: text.count(" x") + text.count("~x"), r"\n *[*#].*", spare=limits.MAX_VARIABLES)
     return _Reader(document).read()
@@ -33,7 +34,7 @@ class _Reader:
         self.literals: dict[str, int] = {}
         self.warnings: list[str] = []
 
-    def read(self) -> Formula:
+    def read(self) -> Parsed:
         constraints: list[Constraint] = []
         literals = 0
         for number, statement in self.statements():
@@ -57,7 +58,7 @@ class _Reader:
         if names[: len(self.names)] != self.names:
             self.renumber(constraints, names)
         origin = self.document.origin("opb", "linear constraints on 0/1 variables", self.warnings)
-        return Formula._unchecked(constraints, len(names), origin, names=names)
+        return Parsed(constraints, len(names), origin, names=names)
 
     def statements(self) -> Iterator[tuple[int, str]]:
         """The text up to each `;`, with the line on which it starts."""

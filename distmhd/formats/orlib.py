@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from distmhd import limits
+from distmhd.base.text import counted, quoted
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document, count_words
-from distmhd.formula import Formula, counted, quoted
+from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.model import limits
 
 
-def read(document: Document) -> Formula:
+def read(document: Document) -> Parsed:
     return _read(document, "orlib", costs=1)
 
 
-def read_two_costs(document: Document) -> Formula:
+def read_two_costs(document: Document) -> Parsed:
     """The variant for two objectives, whose columns are `COST COST COUNT ROW...`."""
     return _read(document, "orlib2", costs=2)
 
 
-def _read(document: Document, format: str, costs: int) -> Formula:
+def _read(document: Document, format: str, costs: int) -> Parsed:
     number = 1
 
     def stream() -> Iterator[int]:

@@ -2,17 +2,17 @@
 
 import operator
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from distmhd.base.text import quoted
 from distmhd.errors import InputError
-from distmhd.formula import Formula, quoted
 
 _RANGE = re.compile(r"(\D*?)([0-9]{1,18})\s*-\s*\1?([0-9]{1,18})")
 
 
-def select(formula: Formula, over: str | Iterable[int | str]) -> frozenset[int]:
-    names = _Names(formula)
+def select(variables: int, known: Sequence[str], over: str | Iterable[int | str]) -> frozenset[int]:
+    names = _Names(variables, known)
     if isinstance(over, str):
         if not over.strip(", "):
             raise InputError("--over: the list is empty; give variables such as 1,2,5-9, or names")
@@ -31,9 +31,9 @@ def _text(entry: Any, names: "_Names") -> str:
 
 
 class _Names:
-    def __init__(self, formula: Formula) -> None:
-        self.formula = formula
-        self.numbers = {name: x for x, name in enumerate(formula.names or (), 1)}
+    def __init__(self, variables: int, names: Sequence[str]) -> None:
+        self._variables, self._names = variables, names
+        self.numbers = {name: x for x, name in enumerate(names, 1)}
         # Where names are numbers, a number always means a name, as it does in a solution.
         self.by_position = not any(map(str.isdecimal, self.numbers))
 
@@ -67,15 +67,15 @@ class _Names:
     def _variable(self, entry: str) -> int:
         if entry in self.numbers:
             return self.numbers[entry]
-        if self.by_position and re.fullmatch("[0-9]{1,18}", entry) and 1 <= int(entry) <= self.formula.variables:
+        if self.by_position and re.fullmatch("[0-9]{1,18}", entry) and 1 <= int(entry) <= self._variables:
             return int(entry)
         raise self._unknown(entry)
 
     def _unknown(self, entry: str) -> InputError:
-        choices = [f"numbers from 1 to {self.formula.variables}"] if self.by_position else []
-        if self.formula.names:
+        choices = [f"numbers from 1 to {self._variables}"] if self.by_position else []
+        if self._names:
             from difflib import get_close_matches
 
-            close = get_close_matches(entry[:100], self.formula.names[:5000], 1) or self.formula.names
+            close = get_close_matches(entry[:100], self._names[:5000], 1) or self._names
             choices.append(f"names such as {quoted(close[0])}")
         return InputError(f"--over: there is no variable {quoted(entry)}; give {', or '.join(choices)}")

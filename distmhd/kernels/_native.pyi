@@ -4,10 +4,12 @@ Work is limited in steps, which take a few nanoseconds each, so that no plan dep
 arrays of int64, or any other such buffer.
 """
 
+import builtins
 from collections.abc import Sequence
 
 from typing_extensions import Buffer
 
+CHECK_PRIME: int
 LANES: int
 MOST_LANES: int
 MOST_COVER_ITEMS: int
@@ -38,10 +40,10 @@ class Search:
     def find(self, gains: Sequence[int], max_steps: int, seed: int, /) -> tuple[int | None, bool]:
         """A solution that leans to a great total gain, if one is found, and whether none exists."""
 
-def distance_histogram(firsts: bytes, seconds: bytes, distances: Sequence[int], /) -> list[int]:
+def distance_histogram(listed1: bytes, listed2: bytes, distances: Sequence[int], /) -> list[int]:
     """The ordered pairs of listed solutions at each distance. Passing one object twice halves the work."""
 
-def farthest_listed(firsts: bytes, seconds: bytes, distances: Sequence[int], enough: int, /) -> tuple[int, int, int]:
+def farthest_listed(listed1: bytes, listed2: bytes, distances: Sequence[int], enough: int, /) -> tuple[int, int, int]:
     """The greatest distance and the positions of such a pair, or of the first pair that is `enough` apart."""
 
 def solution_orbits(
@@ -72,6 +74,10 @@ class Circuit:
     def assuming(self, literals: Sequence[int], /) -> Circuit: ...
     def count(self) -> int: ...
     def marginals(self) -> list[float]: ...
+    def solutions(self) -> builtins.bytes: ...
+    def true_counts(self) -> list[int]:
+        """The number of solutions in which each variable is true, modulo CHECK_PRIME."""
+
     def parities(self, weights: Sequence[int], /) -> int:
         """Bit p is set if the true variables of some solution have a total weight of parity p."""
 
@@ -107,18 +113,18 @@ class PairCost:
     all_cells: float
     widest: float
 
-def pair_cost(firsts: Sequence[Circuit], seconds: Sequence[Circuit], /) -> PairCost: ...
+def pair_cost(slices1: Sequence[Circuit], slices2: Sequence[Circuit], /) -> PairCost: ...
 def best_split(circuit: Circuit, other: Circuit, /) -> int | None: ...
 def evaluate_pairs(
-    firsts: Sequence[Circuit],
-    seconds: Sequence[Circuit],
+    slices1: Sequence[Circuit],
+    slices2: Sequence[Circuit],
     distances: Sequence[int],
     half_bits: int,
     first_block: int,
     blocks: int,
     /,
 ) -> list[list[int]]:
-    """For each of `firsts`, its term of the polynomial's value in each lane."""
+    """For each of `slices1`, its term of the polynomial's value in each lane."""
 
 def release_tables() -> None:
     """Return the memory, 64M at most, that `evaluate_pairs` keeps between calls in this thread."""

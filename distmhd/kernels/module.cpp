@@ -10,13 +10,13 @@
 #include <bit>
 #include <cstring>
 
-#include "cover.hpp"
-#include "hypergraph.hpp"
-#include "orbits.hpp"
-#include "pair_pass.hpp"
-#include "pairs.hpp"
-#include "search.hpp"
-#include "tree.hpp"
+#include "pairs/cover.hpp"
+#include "pairs/listed.hpp"
+#include "pairs/pair_pass.hpp"
+#include "planning/hypergraph.hpp"
+#include "planning/tree.hpp"
+#include "searching/orbits.hpp"
+#include "searching/search.hpp"
 
 namespace nb = nanobind;
 
@@ -122,6 +122,8 @@ void bind_circuit(nb::module_& m) {
         .def("assuming", &Circuit::assuming, Released())
         .def("count", [](const Circuit& self) { return to_int(released([&] { return self.count(); })); })
         .def("marginals", &Circuit::marginals, Released())
+        .def("true_counts", &Circuit::true_counts, Released())
+        .def("solutions", [](const Circuit& self) { return to_bytes(released([&] { return self.solutions(); })); })
         .def("parities", &Circuit::parities, Released())
         .def("best",
              [](const Circuit& self, const Integers& gains) {
@@ -148,6 +150,7 @@ void bind_circuit(nb::module_& m) {
             return ways;
         });
     m.def("steps_taken", [] { return steps_taken; });
+    m.attr("CHECK_PRIME") = kCheckPrime;
     m.def("polish", &polish, Released());
     m.def("build_circuit", &build_circuit, Released());
 }
@@ -167,9 +170,9 @@ void bind_pair_passes(nb::module_& m) {
     m.def("best_split", &best_split, Released());
     m.def(
         "evaluate_pairs",
-        [](const Slices& firsts, const Slices& seconds, const Integers& distances, uint64_t half_bits,
+        [](const Slices& slices1, const Slices& slices2, const Integers& distances, uint64_t half_bits,
            size_t first_block,
-           size_t blocks) { return evaluate_pairs(firsts, seconds, distances, {half_bits, first_block, blocks}); },
+           size_t blocks) { return evaluate_pairs(slices1, slices2, distances, {half_bits, first_block, blocks}); },
         Released());
     m.def("farthest_pair", [](const Circuit& first, const Circuit& second, const Integers& distances) {
         FarPair pair = released([&] { return farthest_pair(first, second, distances); });
@@ -245,6 +248,7 @@ void bind_vector_paths(nb::module_& m) {
 
 NB_MODULE(_native, m) {
     using namespace distmhd;
+    nb::set_leak_warnings(false);  // The command skips the last collection, so a cycle at exit is no leak.
     bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_cover(m), bind_planner(m);
     bind_vector_paths(m);
 }

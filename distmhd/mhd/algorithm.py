@@ -5,17 +5,18 @@ file tries them in order and walks the search tree, holding only one path of it 
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Collection, Generator, Iterable
 from typing import NamedTuple
 
-from distmhd import polynomial
 from distmhd.errors import InputError
-from distmhd.formula import Constraint
+from distmhd.formula import Formula
 from distmhd.mhd import bisection, branching
 from distmhd.mhd.node import Node, UnsatisfiableError, subproblem
 from distmhd.mhd.simplification import simplify
-from distmhd.mhd.subproblem import Subproblem
-from distmhd.polynomial import ZERO, Polynomial
+from distmhd.model import polynomial
+from distmhd.model.constraint import Constraint
+from distmhd.model.polynomial import ONE, ZERO, Polynomial
+from distmhd.model.subproblem import Subproblem, distance_weights
 from distmhd.pulse import beat
 
 
@@ -48,6 +49,14 @@ class Branching(NamedTuple):
     group: Node
     case: str
     children: list[Node]
+
+
+def root(formula: Formula, measured: Collection[int] | None = None) -> Subproblem:
+    """The subproblem whose value is the HD-polynomial, with distance on the `measured` variables (default: all)."""
+    counted = range(1, formula.variables + 1) if measured is None else frozenset(measured)
+    weights = distance_weights(0), distance_weights(1)
+    p = {x: weights[x in counted] for x in range(1, formula.variables + formula.helpers + 1)}
+    return Subproblem(formula.constraints, formula.constraints, {}, {}, ONE, p)
 
 
 def require_x3sat(constraints: Iterable[Constraint]) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from operator import getitem
 
-from distmhd import polynomial
 from distmhd.mhd.node import CACHE_ENTRIES, Node, Row, Scope
 from distmhd.mhd.weights import are_powers, times
-from distmhd.polynomial import ZERO, Polynomial
+from distmhd.model import polynomial
+from distmhd.model.polynomial import ZERO, Polynomial
 
 
 class TooManyError(Exception):

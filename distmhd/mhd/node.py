@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
 
-from distmhd import polynomial
-from distmhd.formula import Constraint
-from distmhd.mhd.subproblem import PairWeights, Subproblem
-from distmhd.polynomial import Polynomial
+from distmhd.model import polynomial
+from distmhd.model.constraint import Constraint
+from distmhd.model.polynomial import Polynomial
+from distmhd.model.subproblem import PairWeights, Subproblem
 
 SIDES = (0, 1)
 

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Callable
 from functools import lru_cache, reduce
 
-from distmhd import polynomial
-from distmhd.formula import Constraint
 from distmhd.mhd.node import CACHE_ENTRIES, SIDES, Clause, Node, Row, Scope, UnsatisfiableError
 from distmhd.mhd.weights import merged
+from distmhd.model import polynomial
+from distmhd.model.constraint import Constraint
 from distmhd.pulse import beat
 
 

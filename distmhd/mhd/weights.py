@@ -1,8 +1,8 @@
 """Arithmetic on the polynomials p[x][i][j]. Most are a plain power of u, and multiplying by one is a shift."""
 
-from distmhd import polynomial
-from distmhd.mhd.subproblem import PairWeights
-from distmhd.polynomial import Polynomial
+from distmhd.model import polynomial
+from distmhd.model.polynomial import Polynomial
+from distmhd.model.subproblem import PairWeights
 
 
 def is_power(factor: Polynomial) -> bool:

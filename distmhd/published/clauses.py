@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from distmhd.errors import InputError
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
+from distmhd.model.constraint import Constraint
 
 LARGEST_J = 4
 """Hoi and Stephan go as far as G4XSAT."""

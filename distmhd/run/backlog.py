@@ -3,8 +3,8 @@
 import heapq
 from dataclasses import dataclass
 
+from distmhd.base.numbers import format_size
 from distmhd.errors import RunError
-from distmhd.memory import format_size
 from distmhd.run import policy
 from distmhd.run.reducer import Reducer, Tasks, cost
 from distmhd.run.settings import Room, Settings
@@ -17,8 +17,8 @@ _MOST_SHRINKS = 12
 
 
 @dataclass(eq=False, slots=True)
-class Task:
-    """A parcel, and what this run has learnt about it."""
+class Entry:
+    """The backlog's record of a task: its parcel, and what this run has learnt about it."""
 
     number: int
     parcel: Parcel
@@ -45,32 +45,32 @@ class Backlog:
         self._work = work
         self._reducer = reducer
         self._settings = settings
-        self._ready: list[tuple[int, float, int, Task]] = []
-        self._uncut: list[Task] = []
+        self._ready: list[tuple[int, float, int, Entry]] = []
+        self._uncut: list[Entry] = []
 
     def __bool__(self) -> bool:
         return bool(self._ready or self._uncut)
 
-    def expected_seconds(self, task: Task) -> float:
-        return max(self.calibration.seconds(task.parcel.seconds), task.least_seconds)
+    def expected_seconds(self, entry: Entry) -> float:
+        return max(self.calibration.seconds(entry.parcel.seconds), entry.least_seconds)
 
     def admit(self, tasks: Tasks) -> None:
         """Take in tasks that are not pieces of another."""
         total = self._reducer.open_cost + (self._reducer.added_cost if self._settings.tasks else 0)
         for number, parcel in tasks.items():
-            self.push(Task(number, parcel, cost(parcel) / total))
+            self.push(Entry(number, parcel, cost(parcel) / total))
 
-    def push(self, task: Task) -> None:
+    def push(self, entry: Entry) -> None:
         # What comes of a task that ran out of memory goes first, so that a hopeless one is found out soon.
-        heapq.heappush(self._ready, (-task.shrinks, -task.parcel.seconds, task.number, task))
+        heapq.heappush(self._ready, (-entry.shrinks, -entry.parcel.seconds, entry.number, entry))
 
-    def peek(self, room: Room) -> Task | None:
+    def peek(self, room: Room) -> Entry | None:
         """The next task to run. Those before it that need cutting are set aside for `cut_one`."""
         set_aside = []
-        while self._ready and ((task := self._ready[0][-1]).withdrawn or self._needs_cut(task, room)):
+        while self._ready and ((entry := self._ready[0][-1]).withdrawn or self._needs_cut(entry, room)):
             heapq.heappop(self._ready)
-            if not task.withdrawn:
-                set_aside.append(task)
+            if not entry.withdrawn:
+                set_aside.append(entry)
         self._uncut += reversed(set_aside)
         return self._ready[0][-1] if self._ready else None
 
@@ -83,55 +83,55 @@ class Backlog:
         self.peek(room)
         if not self._uncut or len(self._ready) >= max(_READY_AHEAD, 2 * room.cores):
             return False
-        task = self._uncut.pop()
-        if not self._needs_cut(task, room):
-            self.push(task)
+        entry = self._uncut.pop()
+        if not self._needs_cut(entry, room):
+            self.push(entry)
             return True
-        parcel, too_large = task.parcel, task.parcel.memory > room.task_memory
-        pieces = self._work.cut(parcel, policy.first_level(self._pieces(task, room)), room.task_memory)
+        parcel, too_large = entry.parcel, entry.parcel.memory > room.task_memory
+        pieces = self._work.cut(parcel, policy.first_level(self._pieces(entry, room)), room.task_memory)
         if pieces == [parcel] or not (too_large or self._settings.tasks or shortens(parcel, pieces)):
             if parcel.memory > room.lone_memory:
                 raise RunError(
                     f"a task needs about {format_size(parcel.memory)} of memory and cannot be cut smaller, but "
                     f"the budget leaves it {format_size(room.lone_memory)}; raise --memory"
                 )
-            task.whole, task.alone = True, too_large
-            self.push(task)
+            entry.whole, entry.alone = True, too_large
+            self.push(entry)
         else:
-            self._replace(task, pieces, task.shrinks)
+            self._replace(entry, pieces, entry.shrinks)
         return True
 
-    def shrink(self, task: Task, room: Room) -> bool:
+    def shrink(self, entry: Entry, room: Room) -> bool:
         """Replace a task that ran out of memory by pieces of half its size. Returns whether that could be done."""
-        if task.shrinks >= _MOST_SHRINKS:
+        if entry.shrinks >= _MOST_SHRINKS:
             return False
-        memory = min(task.parcel.memory or room.task_memory, room.task_memory) // 2
-        pieces = self._work.cut(task.parcel, 2, max(memory, 1))
-        if pieces == [task.parcel]:
+        memory = min(entry.parcel.memory or room.task_memory, room.task_memory) // 2
+        pieces = self._work.cut(entry.parcel, 2, max(memory, 1))
+        if pieces == [entry.parcel]:
             return False
-        self._replace(task, pieces, task.shrinks + 1)
+        self._replace(entry, pieces, entry.shrinks + 1)
         return True
 
-    def pieces_of(self, task: Task, parcels: list[Parcel]) -> list[Task]:
+    def pieces_of(self, entry: Entry, parcels: list[Parcel]) -> list[Entry]:
         """The pieces as numbered tasks, which are neither open nor waiting yet."""
         total = sum(map(cost, parcels))
         return [
-            Task(number, parcel, task.share * (part := cost(parcel) / total), task.least_seconds * part)
+            Entry(number, parcel, entry.share * (part := cost(parcel) / total), entry.least_seconds * part)
             for number, parcel in self._reducer.number(parcels).items()
         ]
 
-    def _replace(self, task: Task, parcels: list[Parcel], shrinks: int) -> None:
-        pieces = self.pieces_of(task, parcels)
-        self.admit(self._reducer.replace(task.number, {piece.number: piece.parcel for piece in pieces}))
+    def _replace(self, entry: Entry, parcels: list[Parcel], shrinks: int) -> None:
+        pieces = self.pieces_of(entry, parcels)
+        self.admit(self._reducer.replace(entry.number, {piece.number: piece.parcel for piece in pieces}))
         for piece in pieces:
             piece.shrinks = shrinks
             self.push(piece)
 
-    def _pieces(self, task: Task, room: Room) -> int:
-        return policy.pieces_wanted(self._settings, room.cores, task.share, self.expected_seconds(task))
+    def _pieces(self, entry: Entry, room: Room) -> int:
+        return policy.pieces_wanted(self._settings, room.cores, entry.share, self.expected_seconds(entry))
 
-    def _needs_cut(self, task: Task, room: Room) -> bool:
-        return not task.whole and (task.parcel.memory > room.task_memory or self._pieces(task, room) > 1)
+    def _needs_cut(self, entry: Entry, room: Room) -> bool:
+        return not entry.whole and (entry.parcel.memory > room.task_memory or self._pieces(entry, room) > 1)
 
 
 def shortens(parcel: Parcel, pieces: list[Parcel]) -> bool:

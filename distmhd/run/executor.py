@@ -24,7 +24,7 @@ class Status(IntEnum):
     """The worker lacks this version of distmhd."""
 
 
-class Outcome(NamedTuple):
+class Attempt(NamedTuple):
     """How one attempt at a task ended."""
 
     ticket: int
@@ -45,11 +45,11 @@ class Executor(Protocol):
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         """Start a task that may use `limit` bytes and is thought to need `expected`."""
 
-    def wait(self, seconds: float) -> list[Outcome]:
+    def wait(self, seconds: float) -> list[Attempt]:
         """The attempts that have ended, after waiting up to `seconds` for one."""
 
     def cancel(self, ticket: int) -> None:
-        """Stop a task that was submitted and has had no outcome."""
+        """Stop a task that was submitted and has not ended."""
 
     def want(self, cores: int) -> None:
         """Say how many cores the remaining work could use, for a cluster that can grow."""
@@ -58,10 +58,10 @@ class Executor(Protocol):
         """Stop every task, and leave no process behind."""
 
 
-def attempt(
+def run_attempt(
     function: TaskFunction, ticket: int, payload: bytes, limit: int, passing: tuple[type[Exception], ...] = ()
-) -> Outcome:
-    """Run one task here. Any exception but those in `passing` becomes its outcome."""
+) -> Attempt:
+    """Run one task here. Any exception but those in `passing` becomes the status of the attempt."""
     start = time.process_time()
     try:
         status, data = Status.DONE, function(payload, limit)
@@ -73,7 +73,7 @@ def attempt(
         status, data = Status.REFUSED, _cause(error)
     except Exception as error:
         status, data = Status.FAILED, _cause(error)
-    return Outcome(ticket, status, data, time.process_time() - start)
+    return Attempt(ticket, status, data, time.process_time() - start)
 
 
 def _cause(error: Exception) -> bytes:
@@ -97,10 +97,10 @@ class InProcessExecutor:
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         self._next = ticket, payload, limit
 
-    def wait(self, seconds: float) -> list[Outcome]:
+    def wait(self, seconds: float) -> list[Attempt]:
         task, self._next = self._next, None
         # The run's own timeout comes up through the task, and is no failure of it.
-        return [attempt(self._function, *task, passing=(DistmhdError,))] if task else []
+        return [run_attempt(self._function, *task, passing=(DistmhdError,))] if task else []
 
     def cancel(self, ticket: int) -> None:
         self._next = None

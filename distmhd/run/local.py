@@ -9,7 +9,7 @@ import threading
 import time
 
 from distmhd.run.child import Child, Parent
-from distmhd.run.executor import Outcome, Status, TaskFunction, attempt
+from distmhd.run.executor import Attempt, Status, TaskFunction, run_attempt
 from distmhd.run.settings import Room
 
 _REQUEST = struct.Struct("<Q")
@@ -37,8 +37,8 @@ class LocalExecutor:
         self._ticket_of[worker] = ticket
         worker.send(_REQUEST.pack(limit) + payload)
 
-    def wait(self, seconds: float) -> list[Outcome]:
-        outcomes = []
+    def wait(self, seconds: float) -> list[Attempt]:
+        attempts = []
         for key, _ in self._selector.select(seconds):
             worker: Child = key.data
             replies, ticket = worker.exchange(), self._ticket_of[worker]
@@ -46,12 +46,12 @@ class LocalExecutor:
                 code = worker.end(grace=0.5)
                 del self._ticket_of[worker]
                 if ticket is not None:
-                    outcomes.append(_death(ticket, code))
+                    attempts.append(_death(ticket, code))
             elif replies and ticket is not None:
                 self._ticket_of[worker] = None
                 status, cpu_seconds = _REPLY.unpack_from(replies[0])
-                outcomes.append(Outcome(ticket, Status(status), replies[0][_REPLY.size :], cpu_seconds))
-        return outcomes
+                attempts.append(Attempt(ticket, Status(status), replies[0][_REPLY.size :], cpu_seconds))
+        return attempts
 
     def cancel(self, ticket: int) -> None:
         if worker := self._worker_with(ticket):
@@ -79,11 +79,11 @@ class LocalExecutor:
         return worker
 
 
-def _death(ticket: int, code: int) -> Outcome:
+def _death(ticket: int, code: int) -> Attempt:
     if code >= 0:
-        return Outcome(ticket, Status.FAILED, f"its worker exited with status {code}".encode())
+        return Attempt(ticket, Status.FAILED, f"its worker exited with status {code}".encode())
     status = Status.LOST if -code in (signal.SIGKILL, signal.SIGTERM) else Status.FAILED
-    return Outcome(ticket, status, f"its worker was ended by signal {-code} ({signal.strsignal(-code)})".encode())
+    return Attempt(ticket, status, f"its worker was ended by signal {-code} ({signal.strsignal(-code)})".encode())
 
 
 def serve(descriptor: int, driver: str, module: str, name: str) -> None:
@@ -92,8 +92,8 @@ def serve(descriptor: int, driver: str, module: str, name: str) -> None:
     function = getattr(importlib.import_module(module), name)
     parent = Parent(descriptor)
     for request in parent.messages():
-        outcome = attempt(function, 0, request[_REQUEST.size :], *_REQUEST.unpack_from(request))
-        parent.send(_REPLY.pack(outcome.status, outcome.cpu_seconds) + outcome.data)
+        attempt = run_attempt(function, 0, request[_REQUEST.size :], *_REQUEST.unpack_from(request))
+        parent.send(_REPLY.pack(attempt.status, attempt.cpu_seconds) + attempt.data)
 
 
 def _exit_without(driver: int) -> None:

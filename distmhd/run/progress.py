@@ -6,6 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
+from distmhd.base.numbers import format_duration
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -24,14 +26,6 @@ class Standing(NamedTuple):
     seconds_left: float | None
     tasks: int
     workers: int
-
-
-def format_duration(seconds: float) -> str:
-    """A time rounded for people."""
-    for unit, length, limit in (("s", 1, 100), ("min", 60, 100), ("h", 3600, 48), ("days", 86400, 730)):
-        if seconds < length * limit:
-            return f"{max(seconds / length, 1):.0f} {unit}"
-    return f"{seconds / (365.25 * 86400):.3g} years"
 
 
 def describe(standing: Standing | None) -> str:

@@ -11,8 +11,8 @@ from typing import Any
 import ray
 from ray import exceptions
 
-import distmhd
-from distmhd.run.executor import Outcome, Status
+from distmhd.base.version import VERSION
+from distmhd.run.executor import Attempt, Status
 from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
 
 _SURVEY_SECONDS = 1.0
@@ -27,7 +27,7 @@ _Reply = tuple[int, bytes, float]
 
 def _entry_point(module: str, name: str) -> Callable[[bytes, int], _Reply]:
     """What Ray calls. As a closure it travels by value, so that it can speak for a node that lacks distmhd."""
-    wanted, unfit = distmhd.__version__, int(Status.UNFIT)
+    wanted, unfit = VERSION, int(Status.UNFIT)
 
     def distmhd_task(payload: bytes, limit: int) -> _Reply:
         import importlib
@@ -44,8 +44,8 @@ def _entry_point(module: str, name: str) -> Callable[[bytes, int], _Reply]:
                 "install this version on every node, or use `distmhd submit`, which ships it"
             )
             return unfit, cause.encode(), 0.0
-        outcome = importlib.import_module("distmhd.run.executor").attempt(function, 0, payload, limit)
-        return int(outcome.status), outcome.data, outcome.cpu_seconds
+        attempt = importlib.import_module("distmhd.run.executor").run_attempt(function, 0, payload, limit)
+        return int(attempt.status), attempt.data, attempt.cpu_seconds
 
     return distmhd_task
 
@@ -82,16 +82,16 @@ class RayExecutor:
         reference = self._references[ticket] = self._declaring[memory].remote(payload, limit)
         reference.future().add_done_callback(lambda future: self._ended.put((ticket, reference, future)))
 
-    def wait(self, seconds: float) -> list[Outcome]:
-        outcomes = []
+    def wait(self, seconds: float) -> list[Attempt]:
+        attempts = []
         with suppress(queue.Empty):
             while True:
                 ticket, reference, future = self._ended.get(timeout=seconds)
                 seconds = 0.0
                 if self._references.get(ticket) is reference:
                     self._references.pop(ticket, None)
-                    outcomes.append(_outcome(ticket, future))
-        return outcomes
+                    attempts.append(_attempt(ticket, future))
+        return attempts
 
     def cancel(self, ticket: int) -> None:
         if (reference := self._references.pop(ticket, None)) is not None:
@@ -136,14 +136,14 @@ class RayExecutor:
         return Room(min(cores, self._settings.workers or cores), each, lone)
 
 
-def _outcome(ticket: int, future: Future[_Reply]) -> Outcome:
+def _attempt(ticket: int, future: Future[_Reply]) -> Attempt:
     error = future.exception()
     if error is None:
         status, data, cpu_seconds = future.result()
-        return Outcome(ticket, Status(status), data, cpu_seconds)
+        return Attempt(ticket, Status(status), data, cpu_seconds)
     if isinstance(error, exceptions.OutOfMemoryError):
-        return Outcome(ticket, Status.OUT_OF_MEMORY, b"Ray killed its worker, as the node was short of memory")
+        return Attempt(ticket, Status.OUT_OF_MEMORY, b"Ray killed its worker, as the node was short of memory")
     lines = str(error).strip().splitlines() or [""]
     if isinstance(error, exceptions.RayTaskError | exceptions.RuntimeEnvSetupError):
-        return Outcome(ticket, Status.FAILED, lines[-1].encode())
-    return Outcome(ticket, Status.LOST, f"{type(error).__name__}: {lines[0]}".encode())
+        return Attempt(ticket, Status.FAILED, lines[-1].encode())
+    return Attempt(ticket, Status.LOST, f"{type(error).__name__}: {lines[0]}".encode())

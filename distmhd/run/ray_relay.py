@@ -25,7 +25,7 @@ import msgpack
 from distmhd import pulse
 from distmhd.errors import RunError
 from distmhd.run.child import Child, Parent, import_path
-from distmhd.run.executor import Executor, Outcome, Status, TaskFunction
+from distmhd.run.executor import Attempt, Executor, Status, TaskFunction
 from distmhd.run.settings import Room, Settings
 
 _PATH_VARIABLES = ("RAY_AUTH_TOKEN_PATH", "RAY_TLS_SERVER_CERT", "RAY_TLS_SERVER_KEY", "RAY_TLS_CA_CERT")
@@ -101,13 +101,13 @@ class RelayExecutor:
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         self._send("submit", ticket, payload, limit, expected)
 
-    def wait(self, seconds: float) -> list[Outcome]:
-        outcomes = []
+    def wait(self, seconds: float) -> list[Attempt]:
+        attempts = []
         self._selector.select(seconds)
         for message in self._child.exchange():
             match msgpack.unpackb(message):
-                case ["outcome", ticket, status, data, cpu_seconds]:
-                    outcomes.append(Outcome(ticket, Status(status), data, cpu_seconds))
+                case ["attempt", ticket, status, data, cpu_seconds]:
+                    attempts.append(Attempt(ticket, Status(status), data, cpu_seconds))
                 case ["room", room]:
                     self._room, self._ready = Room(*room), True
                 case ["error", cause]:
@@ -116,7 +116,7 @@ class RelayExecutor:
             self._log.seek(max(self._log.seek(0, os.SEEK_END) - 2000, 0))
             last_words = self._log.read().decode(errors="replace").strip().splitlines()
             raise self._failure(last_words[-1] if last_words else "the process that held the connection was killed")
-        return outcomes
+        return attempts
 
     def cancel(self, ticket: int) -> None:
         self._send("cancel", ticket)
@@ -210,8 +210,8 @@ def _report(executor: Executor, parent: Parent) -> None:
     while True:
         if (room := executor.room()) != reported:
             parent.send(msgpack.packb(["room", reported := room]))
-        for outcome in executor.wait(0.2):
-            parent.send(msgpack.packb(["outcome", *outcome]))
+        for attempt in executor.wait(0.2):
+            parent.send(msgpack.packb(["attempt", *attempt]))
 
 
 def _leave(executors: list[Executor], folder: str) -> None:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from distmhd import pulse
 from distmhd.errors import InputError, RunError
 from distmhd.run import policy
-from distmhd.run.backlog import Backlog, Task
-from distmhd.run.executor import Executor, InProcessExecutor, Outcome, Status, TaskFunction
+from distmhd.run.backlog import Backlog, Entry
+from distmhd.run.executor import Attempt, Executor, InProcessExecutor, Status, TaskFunction
 from distmhd.run.progress import Display, Standing
 from distmhd.run.reducer import Reducer, cost
 from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
@@ -50,12 +50,8 @@ class Outline:
     executor: str
 
 
-def run(work: Work, settings: Settings, function: TaskFunction | None = None) -> RunStats:
-    """Add every task's result to `work`. Tasks are run by `function`, which is the solver unless another is given."""
-    if function is None:
-        from distmhd.run.wire import execute
-
-        function = execute
+def run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
+    """Add every task's result to `work`. Tasks are run by `function`."""
     try:
         return _run(work, settings, function)
     except (RunError, KeyboardInterrupt) as error:
@@ -151,7 +147,7 @@ class Scheduler:
         self._backlog = Backlog(work, reducer, settings)
         self._backlog.admit(reducer.open)
         self._races = Races(work, reducer, self._backlog, self._withdraw)
-        self._running: dict[int, Task] = {}
+        self._running: dict[int, Entry] = {}
         self._executor: Executor
         self._room = Room(1, 0, 0)
         self._driving = False
@@ -175,9 +171,9 @@ class Scheduler:
                 self._collect(executor.wait(0.0 if cutting or not self._running else _TICK_SECONDS))
             elif not self._try_in_process(trial_end):
                 break
-        for task in self._running.values():
-            executor.cancel(task.number)
-            self._backlog.push(task)
+        for entry in self._running.values():
+            executor.cancel(entry.number)
+            self._backlog.push(entry)
         self._running.clear()
         self._driving = False
 
@@ -185,10 +181,10 @@ class Scheduler:
         """How far the run has come, counting the running tasks by the time that they have had."""
         now, reducer = time.monotonic(), self._reducer
         under_way, longest, overdue = 0.0, 0.0, False
-        for task in self._running.values():
-            expected, elapsed = max(self._backlog.expected_seconds(task), 1e-6), now - task.started
-            if not self._races.is_piece(task):
-                under_way += cost(task.parcel) * min(elapsed / expected, 0.95)
+        for entry in self._running.values():
+            expected, elapsed = max(self._backlog.expected_seconds(entry), 1e-6), now - entry.started
+            if not self._races.is_piece(entry):
+                under_way += cost(entry.parcel) * min(elapsed / expected, 0.95)
                 longest = max(longest, expected - elapsed)
                 overdue |= elapsed > 1.5 * expected + 1
         fraction = (reducer.added_cost + under_way) / max(reducer.added_cost + reducer.open_cost, 1)
@@ -205,13 +201,13 @@ class Scheduler:
 
         try:
             with pulse.listening(check):
-                outcomes = self._executor.wait(0.0)
+                attempts = self._executor.wait(0.0)
         except _NotSmall:
-            for task in self._running.values():
-                task.least_seconds = 2 * (time.monotonic() - task.started)
-                task.share = max(task.share, task.least_seconds / (2 * policy.TRIAL_SECONDS))
+            for entry in self._running.values():
+                entry.least_seconds = 2 * (time.monotonic() - entry.started)
+                entry.share = max(entry.share, entry.least_seconds / (2 * policy.TRIAL_SECONDS))
             return False
-        self._collect(outcomes)
+        self._collect(attempts)
         return time.monotonic() <= end
 
     def _cores_wanted(self) -> int:
@@ -224,55 +220,56 @@ class Scheduler:
         return max(self._room.cores - len(self._running), 0)
 
     def _dispatch(self) -> None:
-        while self._idle_cores() and (task := self._backlog.peek(self._room)):
+        while self._idle_cores() and (entry := self._backlog.peek(self._room)):
             # A cluster places a large task by the memory that it declares. Here we have to make room ourselves.
-            if task.alone and self._running and not self._settings.on_cluster:
+            if entry.alone and self._running and not self._settings.on_cluster:
                 return
             self._backlog.pop()
-            limit = self._room.lone_memory if task.alone else self._room.task_memory
-            task.started = time.monotonic()
-            self._running[task.number] = task
+            limit = self._room.lone_memory if entry.alone else self._room.task_memory
+            entry.started = time.monotonic()
+            self._running[entry.number] = entry
             self.most_running = max(self.most_running, len(self._running))
-            self._executor.submit(task.number, task.parcel.payload, limit, limit if task.alone else task.parcel.memory)
+            expected = limit if entry.alone else entry.parcel.memory
+            self._executor.submit(entry.number, entry.parcel.payload, limit, expected)
 
-    def _withdraw(self, task: Task) -> None:
-        task.withdrawn = True
-        if self._running.pop(task.number, None):
-            self._executor.cancel(task.number)
+    def _withdraw(self, entry: Entry) -> None:
+        entry.withdrawn = True
+        if self._running.pop(entry.number, None):
+            self._executor.cancel(entry.number)
 
-    def _collect(self, outcomes: list[Outcome]) -> None:
+    def _collect(self, attempts: list[Attempt]) -> None:
         now = time.monotonic()
-        ended = [(task, outcome) for outcome in outcomes if (task := self._running.pop(outcome.ticket, None))]
+        ended = [(entry, attempt) for attempt in attempts if (entry := self._running.pop(attempt.ticket, None))]
         if self._room.cores > 1:
             self._dispatch()  # The workers need not wait while the results are added and recorded.
-        for task, outcome in ended:
-            self.cpu_seconds += outcome.cpu_seconds
-            if task.withdrawn:
+        for entry, attempt in ended:
+            self.cpu_seconds += attempt.cpu_seconds
+            if entry.withdrawn:
                 continue
-            if outcome.status is Status.DONE:
-                self._backlog.calibration.observe(task.parcel.seconds, now - task.started)
-                if not self._races.finished(task, outcome.data):
-                    self._backlog.admit(self._reducer.add(task.number, outcome.data))
-            elif not self._races.failed(task):
-                self._recover(task, outcome.status, outcome.data.decode(errors="replace"))
+            if attempt.status is Status.DONE:
+                self._backlog.calibration.observe(entry.parcel.seconds, now - entry.started)
+                if not self._races.finished(entry, attempt.data):
+                    self._backlog.admit(self._reducer.add(entry.number, attempt.data))
+            elif not self._races.failed(entry):
+                self._recover(entry, attempt.status, attempt.data.decode(errors="replace"))
 
-    def _recover(self, task: Task, status: Status, cause: str) -> None:
+    def _recover(self, entry: Entry, status: Status, cause: str) -> None:
         if status is Status.REFUSED:
             raise InputError(cause)
         if status is Status.UNFIT:
             raise RunError(cause)
-        task.failures += 1
+        entry.failures += 1
         # The kernel's killing for memory looks like any other, so a task that is lost twice is suspected of it.
-        short_of_memory = status is Status.OUT_OF_MEMORY or (status is Status.LOST and task.failures > 1)
-        if short_of_memory and self._backlog.shrink(task, self._room):
+        short_of_memory = status is Status.OUT_OF_MEMORY or (status is Status.LOST and entry.failures > 1)
+        if short_of_memory and self._backlog.shrink(entry, self._room):
             return
         if status is Status.OUT_OF_MEMORY:
-            if task.alone or self._room.lone_memory <= self._room.task_memory:
+            if entry.alone or self._room.lone_memory <= self._room.task_memory:
                 raise RunError(
                     f"a task ran out of memory ({cause}), and cutting it smaller does not help; "
                     "raise --memory, or lower it if the machine has less to give"
                 )
-            task.whole = task.alone = True
-        elif task.failures >= _ATTEMPTS:
-            raise RunError(f"a task failed {task.failures} times: {cause}")
-        self._backlog.push(task)
+            entry.whole = entry.alone = True
+        elif entry.failures >= _ATTEMPTS:
+            raise RunError(f"a task failed {entry.failures} times: {cause}")
+        self._backlog.push(entry)

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from distmhd import memory as machine
 from distmhd.errors import InputError
+from distmhd.run import machine
 
 PROCESS_MEMORY = 48 << 20
 """What an idle driver or worker takes: Python with NumPy, FLINT and the kernels loaded."""

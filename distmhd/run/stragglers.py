@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from distmhd.run import policy
-from distmhd.run.backlog import Backlog, Task, shortens
+from distmhd.run.backlog import Backlog, Entry, shortens
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room
 from distmhd.run.work import Work
@@ -20,87 +20,87 @@ _OVERDUE = 3.0
 
 @dataclass(eq=False)
 class _Race:
-    original: Task
-    pieces: list[Task]
+    original: Entry
+    pieces: list[Entry]
     results: dict[int, bytes] = field(default_factory=dict)
 
 
 class Races:
     """The races that are under way. `withdraw` stops a task, whether it runs or waits."""
 
-    def __init__(self, work: Work, reducer: Reducer, backlog: Backlog, withdraw: Callable[[Task], None]) -> None:
+    def __init__(self, work: Work, reducer: Reducer, backlog: Backlog, withdraw: Callable[[Entry], None]) -> None:
         self._work = work
         self._reducer = reducer
         self._backlog = backlog
         self._withdraw = withdraw
-        self._race_of: dict[Task, _Race] = {}
+        self._race_of: dict[Entry, _Race] = {}
         self._tried: set[int] = set()
 
-    def is_piece(self, task: Task) -> bool:
-        return task in self._race_of and self._race_of[task].original is not task
+    def is_piece(self, entry: Entry) -> bool:
+        return entry in self._race_of and self._race_of[entry].original is not entry
 
-    def start_one(self, running: Iterable[Task], idle: int, room: Room, now: float) -> None:
+    def start_one(self, running: Iterable[Entry], idle: int, room: Room, now: float) -> None:
         """Race the running task that has longest to go, if `idle` cores could beat it."""
-        stragglers = [task for task in running if self._is_straggler(task, idle, now)]
+        stragglers = [entry for entry in running if self._is_straggler(entry, idle, now)]
         if not stragglers:
             return
-        task = max(stragglers, key=lambda task: self._seconds_left(task, now))
-        self._tried.add(task.number)
-        seconds = now - task.started + self._seconds_left(task, now)
+        entry = max(stragglers, key=lambda entry: self._seconds_left(entry, now))
+        self._tried.add(entry.number)
+        seconds = now - entry.started + self._seconds_left(entry, now)
         count = min(2 * idle, int(seconds / policy.SHORTEST_SECONDS), policy.WIDEST_CUT)
-        parcels = self._work.cut(task.parcel, max(count, 2), room.task_memory)
+        parcels = self._work.cut(entry.parcel, max(count, 2), room.task_memory)
         fits = all(parcel.memory <= room.task_memory for parcel in parcels)
-        if parcels == [task.parcel] or not fits or not shortens(task.parcel, parcels):
+        if parcels == [entry.parcel] or not fits or not shortens(entry.parcel, parcels):
             return
-        if task in self._race_of:
-            self._commit(self._race_of[task])
-        task.least_seconds = seconds
-        race = _Race(task, self._backlog.pieces_of(task, parcels))
-        self._race_of.update(dict.fromkeys([task, *race.pieces], race))
+        if entry in self._race_of:
+            self._commit(self._race_of[entry])
+        entry.least_seconds = seconds
+        race = _Race(entry, self._backlog.pieces_of(entry, parcels))
+        self._race_of.update(dict.fromkeys([entry, *race.pieces], race))
         for piece in race.pieces:
-            piece.whole, piece.shrinks = True, task.shrinks
+            piece.whole, piece.shrinks = True, entry.shrinks
             self._backlog.push(piece)
         if not race.pieces:
             self._commit(race)
 
-    def finished(self, task: Task, result: bytes) -> bool:
+    def finished(self, entry: Entry, result: bytes) -> bool:
         """Take note of a result. Returns whether a race has kept it; if not, it is for the reducer."""
-        self._tried.discard(task.number)
-        race = self._race_of.get(task)
+        self._tried.discard(entry.number)
+        race = self._race_of.get(entry)
         if race is None:
             return False
-        if task is race.original:
+        if entry is race.original:
             self._call_off(race)
             return False
-        race.results[task.number] = result
+        race.results[entry.number] = result
         if len(race.results) == len(race.pieces):
             self._commit(race)
         return True
 
-    def failed(self, task: Task) -> bool:
+    def failed(self, entry: Entry) -> bool:
         """Take note of a failure. Returns whether it ended a race, which leaves the work to the other side."""
-        self._tried.discard(task.number)
-        race = self._race_of.get(task)
+        self._tried.discard(entry.number)
+        race = self._race_of.get(entry)
         if race is None:
             return False
-        if task is race.original:
+        if entry is race.original:
             self._commit(race)
         else:
             self._call_off(race)
         return True
 
-    def _seconds_left(self, task: Task, now: float) -> float:
+    def _seconds_left(self, entry: Entry, now: float) -> float:
         """A task that is past its estimate is taken to need as long again as it is late."""
-        return abs(self._backlog.expected_seconds(task) - (now - task.started))
+        return abs(self._backlog.expected_seconds(entry) - (now - entry.started))
 
-    def _is_straggler(self, task: Task, idle: int, now: float) -> bool:
-        elapsed, left = now - task.started, self._seconds_left(task, now)
-        if task.number in self._tried or task.alone or left < WORTHWHILE_SECONDS:
+    def _is_straggler(self, entry: Entry, idle: int, now: float) -> bool:
+        elapsed, left = now - entry.started, self._seconds_left(entry, now)
+        if entry.number in self._tried or entry.alone or left < WORTHWHILE_SECONDS:
             return False
-        if task in self._race_of and not self._pieces_lead(self._race_of[task], now):
+        if entry in self._race_of and not self._pieces_lead(self._race_of[entry], now):
             return False
         # The pieces start from nothing and repeat some work, so they need a clear margin.
-        return 1.5 * (elapsed + left) / idle < left or elapsed > _OVERDUE * self._backlog.expected_seconds(task)
+        return 1.5 * (elapsed + left) / idle < left or elapsed > _OVERDUE * self._backlog.expected_seconds(entry)
 
     def _pieces_lead(self, race: _Race, now: float) -> bool:
         """Racing a piece gives up its original, so the pieces must have run for as long as the original's lead."""
@@ -122,5 +122,5 @@ class Races:
             self._withdraw(piece)
 
     def _forget(self, race: _Race) -> None:
-        for task in (race.original, *race.pieces):
-            del self._race_of[task]
+        for entry in (race.original, *race.pieces):
+            del self._race_of[entry]

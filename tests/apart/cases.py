@@ -4,8 +4,10 @@ import random
 from itertools import combinations
 
 from distmhd import Constraint, Formula
-from distmhd.apart import packing, pair, part, relaxation, responses, spread
-from distmhd.component import Component
+from distmhd.apart import packing, pair, relaxation, responses, spread
+from distmhd.space import listing
+from distmhd.space.component import Component
+from distmhd.space.space import Space
 from tests import oracle
 
 
@@ -75,10 +77,11 @@ def force(monkeypatch, route):
     """Switch off every shortcut that could answer before `route` does."""
     if route == "any":
         return
+    monkeypatch.setattr(Space, "try_cover", lambda *_: None)
     if route not in ("listing", "clique"):
-        monkeypatch.setattr(part.Part, "try_listing", lambda self, *_: self.listed is not None)
+        monkeypatch.setattr(Space, "try_listing", lambda self, *_: self.listed is not None)
     if route in ("search", "cp-sat"):
-        monkeypatch.setattr(part.Part, "try_compiling", lambda *_: False)
+        monkeypatch.setattr(Space, "try_compiling", lambda *_: False)
     if route == "search":
         return
     monkeypatch.setattr(pair.PairSearch, "_respond_by_search", lambda *_: None)
@@ -91,7 +94,7 @@ def force(monkeypatch, route):
     if route in ("bounded tree", "tasks"):
         monkeypatch.setattr(pair, "SHORT_PASS_SECONDS", -1.0)
     if route == "cp-sat":
-        monkeypatch.setattr(part, "steps_in", lambda _: 0)
-        monkeypatch.setattr(part.Part, "needs_cp_sat", lambda *_: True)
+        monkeypatch.setattr(listing, "steps_in", lambda _: 0)
+        monkeypatch.setattr(Space, "needs_cp_sat", lambda *_: True)
         monkeypatch.setattr(spread, "CP_SAT_TURN_SECONDS", 0.0)
         monkeypatch.setattr(spread.SetSearch, "_is_listed", lambda _: False)

@@ -8,18 +8,18 @@ import pytest
 from benchmarks import families
 from distmhd.apart import packing, relaxation
 from distmhd.apart.clique import far_cliques
-from distmhd.apart.part import Part
-from distmhd.component import Component
-from distmhd.planner import multipliers
-from distmhd.run.settings import Settings
+from distmhd.space import multipliers
+from distmhd.space.budget import Budget
+from distmhd.space.component import Component
+from distmhd.space.space import Space
 from tests import oracle
 from tests.apart.cases import random_component
 
 
 def by_multipliers(component, k):
-    part = Part(component, Settings(), 1 << 30)
-    assert part.try_listing(1.0, 10_000)
-    return multipliers.total_distance_bound(component, part.best, k, 40)
+    space = Space(component, Budget(1 << 30))
+    assert space.try_listing(1.0, 10_000)
+    return multipliers.total_distance_bound(component, space.best, k, 40)
 
 
 BOUNDS = [packing.total_distance_bound, relaxation.total_distance_bound, by_multipliers]

@@ -1,8 +1,9 @@
 import pytest
 
 from benchmarks import families
-from distmhd import Constraint, Formula, InputError, OutOfTimeError, RunError, decide, finding
-from distmhd.apart import part
+from distmhd import Constraint, Formula, InputError, OutOfTimeError, RunError, decide
+from distmhd.api import finding
+from distmhd.space import space
 from tests import oracle
 from tests.apart.cases import force, random_formula
 
@@ -11,7 +12,7 @@ from tests.apart.cases import force, random_formula
 def test_it_agrees_with_brute_force(monkeypatch, route):
     force(monkeypatch, route)
     if route == "tree":
-        monkeypatch.setattr(part, "LONG_FORMULA", 0)
+        monkeypatch.setattr(space, "LONG_FORMULA", 0)
     answers = set()
     for seed in range(120):
         formula = random_formula(seed, 8)

@@ -4,8 +4,9 @@ import doctest
 import re
 from pathlib import Path
 
-from distmhd import finding, read
+from distmhd import read
 from distmhd.apart import spread
+from distmhd.api import finding
 from tests import oracle
 from tests.apart.cases import least_distance
 

@@ -6,8 +6,10 @@ import pytest
 
 from benchmarks import families
 from distmhd import Formula, InputError, farthest, pulse, solve
-from distmhd.apart import cpsat, pair
+from distmhd.apart import pair
 from distmhd.errors import OutOfTimeError
+from distmhd.space import cpsat
+from distmhd.space.space import Space
 from tests import oracle
 from tests.apart.cases import force, random_formula, random_over
 
@@ -56,7 +58,7 @@ def test_it_is_the_degree_of_the_polynomial(monkeypatch, route):
 
 
 def test_tasks_run_on_worker_processes(monkeypatch):
-    monkeypatch.setattr("distmhd.memory.usable_cores", lambda: 2)
+    monkeypatch.setattr("distmhd.run.machine.usable_cores", lambda: 2)
     force(monkeypatch, "tree")
     result = farthest(families.domino(6, 6), workers=2, tasks=9)
     assert (result.max_distance, result.proven, result.stats["executor"]) == (36, True, "local")
@@ -66,7 +68,7 @@ def test_tasks_run_on_worker_processes(monkeypatch):
 def test_a_pass_that_does_not_fit_the_memory_is_cut(monkeypatch):
     monkeypatch.setattr("distmhd.run.settings.LEAST_TASK_MEMORY", 1)
     force(monkeypatch, "tree")
-    monkeypatch.setattr("distmhd.solver.circuits.FARTHEST_CELL_BYTES", 4000)
+    monkeypatch.setattr("distmhd.methods.farthest.CELL_BYTES", 4000)
     result = farthest(families.domino(6, 6), workers=1, memory="16M")
     assert (result.max_distance, result.proven) == (36, True) and result.stats["tasks"] > 1
 
@@ -75,7 +77,7 @@ def test_a_pair_that_is_far_enough_ends_the_run_and_proves_no_bound(monkeypatch)
     formula = families.x3sat(90, 47, 1)
     degree = solve(formula, workers=1).max_distance
     force(monkeypatch, "tree")
-    monkeypatch.setattr("distmhd.solver.circuits.FARTHEST_CELL_BYTES", 4000)
+    monkeypatch.setattr("distmhd.methods.farthest.CELL_BYTES", 4000)
     result = farthest(formula, at_least=degree // 2, workers=1, memory="16M")
     check_pair(formula, result)
     assert result.proven and result.upper_bound >= degree >= result.max_distance >= degree // 2
@@ -146,16 +148,16 @@ def test_wherever_it_is_stopped_the_answer_holds():
 
 def test_ctrl_c_leaves_cp_sat_with_the_best_pair_so_far(monkeypatch):
     formula, threads = families.x3sat(500, 320, 1), threading.active_count()
-    monkeypatch.setattr("distmhd.apart.part.Part.try_compiling", lambda *_: False)
+    monkeypatch.setattr(Space, "try_compiling", lambda *_: False)
     monkeypatch.setattr(
-        "distmhd.apart.part.Part.any_solution", lambda part: part.respond([0] * part.system.variables, 60)
+        Space, "_try_finding", lambda space, *_: space._note(space.respond([0] * space.system.variables, 60), False)
     )
-    monkeypatch.setattr("distmhd.apart.part.Part.needs_cp_sat", lambda *_: True)
+    monkeypatch.setattr(Space, "needs_cp_sat", lambda *_: True)
     solve_model = cpsat._solve
 
-    def interrupted(model, copies, settings, _, offer):
+    def interrupted(model, copies, threads, _, offer):
         with pulse.listening(_thread.interrupt_main):
-            return solve_model(model, copies, settings, 3600, offer)
+            return solve_model(model, copies, threads, 3600, offer)
 
     monkeypatch.setattr(cpsat, "_solve", interrupted)
     with pytest.raises(KeyboardInterrupt) as caught:

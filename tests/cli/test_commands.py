@@ -109,7 +109,7 @@ def test_the_chart_is_ascii_where_the_encoding_needs_it():
 def test_a_small_solve_loads_nothing_slow():
     prelude = "import atexit; old = set(sys.modules); atexit.register(lambda: print(*set(sys.modules) - old))"
     loaded = set(run("solve", SMALL, "--json", prelude=prelude).stdout.splitlines()[1].split())
-    assert "distmhd.counting" in loaded
+    assert "distmhd.api.counting" in loaded
     slow = "numpy flint rich ray networkx matplotlib psutil ortools shutil subprocess tempfile fractions logging"
     assert not loaded & set(slow.split())
 

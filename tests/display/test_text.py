@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 
 import distmhd
 from distmhd import Count, Decision, Distribution, DiverseSet, FarthestPair, Forecast, Formula
-from distmhd.digits import from_decimal
+from distmhd.base.numbers import format_duration, from_decimal, rounded
 from distmhd.display.chart import binned, chart
-from distmhd.display.export import csv_lines, json_pieces
-from distmhd.display.numbers import estimate, rounded
+from distmhd.display.files import csv_lines
 from distmhd.display.report import Screen, report
 
 HUGE = 10**5000
@@ -25,7 +24,7 @@ def free(variables):
 
 
 def text(result, formula=None):
-    return "\n".join(report(result, formula, Screen(), []))
+    return "\n".join(report(result._summary(), formula, Screen(), []))
 
 
 @pytest.mark.parametrize(
@@ -41,7 +40,7 @@ def test_rounding_past_the_range_of_floats():
 
 
 def test_times_go_up_to_years():
-    times = [estimate(seconds) for seconds in (45, 600, 36_000, 864_000, 1e9, 1e12, 1e30)]
+    times = [format_duration(seconds) for seconds in (45, 600, 36_000, 864_000, 1e9, 1e12, 1e30)]
     assert times == ["45 s", "10 min", "10 h", "10 days", "32 years", "32,000 years", "3e+22 years"]
 
 
@@ -64,7 +63,7 @@ def test_bars_are_in_proportion_and_only_zero_has_none():
 @pytest.mark.parametrize("screen", [Screen(), Screen(50, 20), Screen(200, 60, False)])
 @pytest.mark.parametrize("variables", [1, 30, 2000])
 def test_the_report_fits_the_screen(screen, variables):
-    lines = list(report(free(variables), None, screen, []))
+    lines = list(report(free(variables)._summary(), None, screen, []))
     assert len(lines) < screen.height
     assert max(map(len, lines)) < screen.width
     assert all(map(str.isascii, lines)) != screen.blocks
@@ -119,15 +118,15 @@ def test_numbers_beyond_pythons_printing():
 
 @pytest.mark.parametrize("result", [Distribution(1, 0, []), free(3), BEYOND_PRINTING, Count(1, 2)], ids=range(4))
 def test_streamed_json_is_to_json(result):
-    assert json.loads("".join(json_pieces(result, {"more": 1}))) == {**result.to_json(), "more": 1}
+    assert json.loads("".join(result._json_pieces({"more": 1}))) == {**result.to_json(), "more": 1}
 
 
 def test_streaming_holds_little_of_the_text():
     result = Distribution(999, HUGE, [HUGE] * 1000)
-    next(json_pieces(result, {}))  # Its imports are not to count.
+    next(result._json_pieces({}))  # Its imports are not to count.
     tracemalloc.start()
     try:
-        length = sum(map(len, json_pieces(result, {})))
+        length = sum(map(len, result._json_pieces({})))
         assert tracemalloc.get_traced_memory()[1] < length / 20
     finally:
         tracemalloc.stop()

@@ -4,8 +4,7 @@ import io
 
 import pytest
 
-from distmhd import InputError
-from distmhd.formats import read
+from distmhd import InputError, read
 from tests import oracle
 
 

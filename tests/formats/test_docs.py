@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from distmhd import limits
 from distmhd.formats import FORMATS
+from distmhd.model import limits
 from tests.formats.reading import labelled, parse
 
 PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")

@@ -80,7 +80,7 @@ def test_a_timeout_ends_the_process_of_highs(monkeypatch):
 
 def test_highs_never_shares_a_process_with_or_tools():
     program = (
-        "import sys; from distmhd.formats import read; from ortools.sat.python import cp_model;"
+        "import sys; from distmhd import read; from ortools.sat.python import cp_model;"
         "print(read('-').variables, 'highspy' in sys.modules)"
     )
     run = subprocess.run([sys.executable, "-c", program], input=LP, capture_output=True, text=True, check=True)

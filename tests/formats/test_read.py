@@ -10,8 +10,9 @@ import tracemalloc
 
 import pytest
 
-from distmhd import InputError, limits
-from distmhd.formats import FORMATS, read
+from distmhd import InputError, read
+from distmhd.formats import FORMATS
+from distmhd.model import limits
 from tests import oracle
 from tests.formats.reading import SAMPLES, labelled, parse, refusal, solved
 
@@ -206,7 +207,7 @@ def test_a_decompression_bomb_costs_little_memory(monkeypatch):
 
 def test_text_formats_import_no_slow_library():
     program = (
-        "import io, sys; from distmhd.formats import read;"
+        "import io, sys; from distmhd import read;"
         f"[read(io.StringIO(text)) for text in {[SAMPLES[name] for name in IN_PROCESS]!r}];"
         "print({'numpy', 'highspy', 'subprocess', 'tempfile'} & (set(sys.modules) - before))"
     )

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks import families
-from distmhd.component import Component
 from distmhd.kernels import _native
-from distmhd.planner.multipliers import SCALE, tighten
+from distmhd.space.component import Component
+from distmhd.space.multipliers import SCALE, tighten
 from tests import oracle
-from tests.strategies import components, random_tree
+from tests.strategies import components, random_tree, rngs
 
 LOTS = 1 << 40
 
@@ -37,7 +37,7 @@ def test_counts_parities_and_marginals(component, seed):
         assert circuit.marginals() == pytest.approx(shares)
 
 
-@given(components(), st.randoms(use_true_random=False))
+@given(components(), rngs)
 def test_assuming_before_or_after_compiling(component, rng):
     size = len(component.distances)
     literals = [rng.choice([x, -x]) for x in rng.choices(range(1, size + 1), k=2)]
@@ -47,7 +47,7 @@ def test_assuming_before_or_after_compiling(component, rng):
     assert _native.build_circuit(side, random_tree(size, rng), LOTS, LOTS).count() == expected
 
 
-@given(components(), st.randoms(use_true_random=False))
+@given(components(), rngs)
 def test_linear_objectives(component, rng):
     circuit, found = compiled(component, 1), oracle.bit_sets(component)
     gains = [rng.randint(-5, 5) for _ in component.distances]

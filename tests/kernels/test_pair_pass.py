@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from benchmarks import families
 from distmhd import Constraint, Formula
-from distmhd.component import Component
-from distmhd.encoding import Encoding
 from distmhd.kernels import _native
-from distmhd.planner.slices import Grid
-from distmhd.polynomial import trimmed
-from distmhd.solver.products import multiply_along
+from distmhd.methods.products import multiply_along
+from distmhd.model.polynomial import trimmed
+from distmhd.space.component import Component
+from distmhd.tasks.encoding import Encoding
+from distmhd.tasks.slices import Grid
 from tests import oracle
-from tests.strategies import components, exact_covers, random_tree
+from tests.strategies import components, exact_covers, random_tree, rngs
 
 LOTS = 1 << 40
 
@@ -24,7 +24,7 @@ def evaluate(component, grid, count):
     return encoding.decode([sum(lane) for lane in zip(*terms, strict=True)])
 
 
-@given(components(), st.randoms(use_true_random=False))
+@given(components(), rngs)
 def test_lanes_whole_and_sliced(vector_path, component, rng):
     circuit = _native.build_circuit(component.system(), random_tree(len(component.distances), rng), LOTS, LOTS)
     expected = oracle.component_polynomial(component)
@@ -57,7 +57,7 @@ def test_tables_of_many_blocks_against_listing(vector_path, formula, seed):
     assert _native.farthest_pair(circuit, circuit, component.distances)[0] == len(expected) - 1
 
 
-@given(components(), st.randoms(use_true_random=False))
+@given(components(), rngs)
 def test_whole_polynomials(component, rng):
     joins = random_tree(len(component.distances), rng)
     circuit = _native.build_circuit(component.system(), joins, LOTS, LOTS)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from benchmarks import families
 from distmhd import Constraint, Formula
-from distmhd.component import Component
 from distmhd.kernels import _native
-from distmhd.polynomial import trimmed
+from distmhd.model.polynomial import trimmed
+from distmhd.space.component import Component
 from tests import oracle
 from tests.strategies import components, formulas
 

@@ -3,11 +3,13 @@
 from collections import Counter
 from itertools import combinations, product
 
-from distmhd import polynomial
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
+from distmhd.mhd.algorithm import root
 from distmhd.mhd.node import Node, UnsatisfiableError, subproblem
 from distmhd.mhd.simplification import simplify
-from distmhd.mhd.subproblem import Subproblem, distance_weights, root
+from distmhd.model import polynomial
+from distmhd.model.constraint import Constraint
+from distmhd.model.subproblem import Subproblem, distance_weights
 
 PAPER_EXAMPLE = [(1, 2, 3), (1, 4, 5), (1, 6, 7), (2, 4, -6)]
 

@@ -13,10 +13,10 @@ import pytest
 
 from distmhd import pulse
 from distmhd.errors import InputError, OutOfTimeError
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
 from distmhd.mhd import algorithm, bisection
-from distmhd.mhd.algorithm import branch, require_x3sat, solve
-from distmhd.mhd.subproblem import root
+from distmhd.mhd.algorithm import branch, require_x3sat, root, solve
+from distmhd.model.constraint import Constraint
 from tests import oracle
 from tests.mhd.problems import (
     PAPER_EXAMPLE,
@@ -46,8 +46,8 @@ def test_the_example_of_the_paper():
 
 def test_the_example_imports_no_slow_library():
     script = (
-        "import sys, collections, distmhd.formula as f, distmhd.mhd.algorithm as a, distmhd.mhd.subproblem as s;"
-        f"a.solve(s.root(f.Formula({PAPER_EXAMPLE})), collections.Counter());"
+        "import sys, collections, distmhd.formula as f, distmhd.mhd.algorithm as a;"
+        f"a.solve(a.root(f.Formula({PAPER_EXAMPLE})), collections.Counter());"
         "assert not {'networkx', 'numpy', 'flint'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -7,9 +7,9 @@ from itertools import combinations, product
 
 import pytest
 
-from distmhd.formula import Constraint
 from distmhd.mhd import simplification
 from distmhd.mhd.node import Node, UnsatisfiableError, subproblem
+from distmhd.model.constraint import Constraint
 from tests import oracle
 from tests.mhd.problems import listed_value, plain, simplified, two_sided, untidy_scopes
 

@@ -4,7 +4,8 @@ import random
 from collections import Counter
 
 from distmhd import published
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
+from distmhd.model.constraint import Constraint
 from tests import oracle
 
 

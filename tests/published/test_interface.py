@@ -8,7 +8,8 @@ import pytest
 
 from distmhd import published, pulse
 from distmhd.errors import InputError, OutOfTimeError
-from distmhd.formula import Constraint, Formula
+from distmhd.formula import Formula
+from distmhd.model.constraint import Constraint
 from tests import oracle
 from tests.published.formulas import exactly
 

@@ -1,13 +1,13 @@
 import pytest
 
-from distmhd import memory
+from distmhd.run import machine
 from tests.run.ray_cluster import running_cluster
 
 
 @pytest.fixture(autouse=True)
 def enough_cores(monkeypatch):
     """Let tests have the workers that they ask for, whatever machine they run on."""
-    monkeypatch.setattr(memory, "usable_cores", lambda: 8)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 8)
 
 
 @pytest.fixture(scope="package")

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from distmhd import pulse
-from distmhd.run import wire
+from distmhd.methods import wire
 
 
 def execute(payload, memory):

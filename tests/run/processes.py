@@ -31,7 +31,7 @@ def toy_script(work, settings, after=""):
     return (
         f"import signal, sys; sys.path.insert(0, {str(ROOT)!r})\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from distmhd import memory; memory.usable_cores = lambda: 8\n"
+        "from distmhd.run import machine; machine.usable_cores = lambda: 8\n"
         "from distmhd.run.scheduler import run\n"
         "from distmhd.run.settings import Settings\n"
         "from tests.run.toy import Cubes, execute\n"

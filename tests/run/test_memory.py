@@ -1,7 +1,9 @@
 import pytest
 
-from distmhd import InputError, memory
-from distmhd.memory import available_memory, format_size, parse_size, usable_cores
+from distmhd import InputError
+from distmhd.base.numbers import format_size, parse_size
+from distmhd.run import machine
+from distmhd.run.machine import available_memory, usable_cores
 
 GB = 1 << 30
 
@@ -28,11 +30,11 @@ def test_a_formatted_size_reads_back_nearly():
 
 
 @pytest.fixture
-def machine(tmp_path, monkeypatch):
+def lay_out(tmp_path, monkeypatch):
     """Lays out the files of a machine with 16 cores and 64 GB free."""
-    monkeypatch.setattr(memory, "_PROC", str(tmp_path / "proc"))
-    monkeypatch.setattr(memory, "_CGROUPS", str(tmp_path))
-    monkeypatch.setattr(memory.os, "sched_getaffinity", lambda pid: set(range(16)), raising=False)
+    monkeypatch.setattr(machine, "_PROC", str(tmp_path / "proc"))
+    monkeypatch.setattr(machine, "_CGROUPS", str(tmp_path))
+    monkeypatch.setattr(machine.os, "sched_getaffinity", lambda pid: set(range(16)), raising=False)
 
     def lay_out(groups, files):
         files = {"proc/meminfo": f"MemFree: 1 kB\nMemAvailable: {64 << 20} kB", "proc/self/cgroup": groups, **files}
@@ -43,27 +45,27 @@ def machine(tmp_path, monkeypatch):
     return lay_out
 
 
-def test_no_limits(machine):
-    machine("0::/job", {"job/memory.max": "max", "job/cpu.max": "max 100000"})
+def test_no_limits(lay_out):
+    lay_out("0::/job", {"job/memory.max": "max", "job/cpu.max": "max 100000"})
     assert (available_memory(), usable_cores()) == (64 * GB, 16)
 
 
-def test_cgroup_v2_limits_of_an_ancestor(machine):
+def test_cgroup_v2_limits_of_an_ancestor(lay_out):
     files = {"memory.max": 8 * GB, "memory.current": 3 * GB, "memory.stat": f"anon 5\ninactive_file {GB}"}
     files |= {"cpu.max": "250000 100000", "step/memory.max": "max"}
-    machine("0::/job/step", {f"job/{name}": text for name, text in files.items()})
+    lay_out("0::/job/step", {f"job/{name}": text for name, text in files.items()})
     assert (available_memory(), usable_cores()) == (6 * GB, 3)
 
 
-def test_cgroup_v1_in_a_container_that_sees_its_group_as_the_root(machine):
+def test_cgroup_v1_in_a_container_that_sees_its_group_as_the_root(lay_out):
     files = {"memory/memory.limit_in_bytes": 4 * GB, "memory/memory.usage_in_bytes": GB}
     files |= {"cpu/cpu.cfs_quota_us": 50000, "cpu/cpu.cfs_period_us": 100000}
-    machine("4:memory:/docker/abc\n2:cpu,cpuacct:/docker/abc", files)
+    lay_out("4:memory:/docker/abc\n2:cpu,cpuacct:/docker/abc", files)
     assert (available_memory(), usable_cores()) == (3 * GB, 1)
 
 
 def test_a_system_without_proc(monkeypatch, tmp_path):
     import psutil
 
-    monkeypatch.setattr(memory, "_PROC", str(tmp_path))
+    monkeypatch.setattr(machine, "_PROC", str(tmp_path))
     assert 0 < available_memory() <= psutil.virtual_memory().total

@@ -48,4 +48,4 @@ def test_nothing_is_shown_unless_asked(at_once, capsys):
 
 def test_durations():
     seconds = [0.01, 59, 600, 7200, 864_000, 1e12]
-    assert list(map(format_duration, seconds)) == ["1 s", "59 s", "10 min", "2 h", "10 days", "3.17e+04 years"]
+    assert list(map(format_duration, seconds)) == ["1 s", "59 s", "10 min", "2 h", "10 days", "32,000 years"]

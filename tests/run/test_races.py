@@ -8,7 +8,7 @@ import pytest
 
 from distmhd.run import scheduler, stragglers
 from distmhd.run.checkpoint import Checkpoint
-from distmhd.run.executor import Outcome, Status
+from distmhd.run.executor import Attempt, Status
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room, Settings
 from tests.run.toy import Cubes, execute
@@ -35,7 +35,7 @@ class UnrulyCluster:
         seconds = self.work.seconds * int(result[1 : result.index(b",")]) / self.work.size
         seconds *= self.random.choice([0.5, 1, 1, 1, 4, 30])
         status = self.random.choices([Status.DONE, Status.LOST, Status.OUT_OF_MEMORY], [30, 1, 1])[0]
-        self.running[ticket] = self.now + seconds, Outcome(ticket, status, result)
+        self.running[ticket] = self.now + seconds, Attempt(ticket, status, result)
 
     def wait(self, seconds):
         first = min((end for end, _ in self.running.values()), default=self.now)

@@ -36,7 +36,7 @@ def test_a_node_is_added_and_another_killed_in_mid_run(cluster):
     home = Path(cluster.environment["HOME"])
     cluster.add_node("doomed")
     driver = start(
-        "import distmhd; from distmhd.run import wire; from tests.run import gated\n"
+        "import distmhd; from distmhd.methods import wire; from tests.run import gated\n"
         "wire.execute = gated.execute\n"
         f"result = distmhd.solve({CLAUSES}, ray={cluster.address!r}, tasks=12)\n"
         "print([result.polynomial, result.stats['workers']])",
@@ -81,9 +81,8 @@ def test_a_stopped_job_has_no_answer_and_keeps_its_checkpoint(cluster, tmp_path)
     path = write(tmp_path / "hard.cnf", [draw.sample(range(1, 301), 3) for _ in range(130)])
     log = tmp_path / "log"
     job = submit(cluster, path, "--detach", "--json", "--method", "mhd", "--checkpoint", log, "--timeout", 120)["job"]
-    while not (log.exists() and log.stat().st_size > 1000):
-        status = submit(cluster, "--status", job, "--json")["status"]
-        assert status in ("pending", "running"), submit(cluster, "--fetch", job, status=3)
+    wait_until(lambda: log.exists() and log.stat().st_size > 1000)
+    assert submit(cluster, "--status", job, "--json")["status"] == "running"
     submit(cluster, "--stop", job)
     assert "stopped" in submit(cluster, "--status", job)
     errors = submit(cluster, "--fetch", job, status=3)

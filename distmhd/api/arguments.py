@@ -1,0 +1,64 @@
+"""Checks and converts the arguments that the public functions share."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+from distmhd.base.numbers import parse_size
+from distmhd.base.text import quoted
+from distmhd.errors import InputError
+from distmhd.formula import Formula, read
+
+Source = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
+"""A Formula, the path of a file, or a list of exactly-one clauses."""
+
+Over = str | Iterable[int | str] | None
+Size = int | str | None
+
+COMMAND_OF_METHOD = {
+    "mhd": "solve",
+    "dahllof-p": "farthest",
+    "dahllof-q": "farthest",
+    "bonnet-paschos": "decide",
+    "hoi-stephan": "decide",
+    "split-and-list": "decide",
+}
+
+
+def as_formula(source: Source, **reading: Any) -> Formula:
+    """`reading` holds the arguments of `read`, which apply to a path; `clauses` applies to a list too."""
+    if isinstance(source, str | os.PathLike):
+        formula = read(source, **reading)
+        assert formula.origin is not None
+        for warning in formula.origin.warnings:
+            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=3)
+        return formula
+    if unknown := reading.keys() - {"format", "clauses", "transpose", "ignore_projection"}:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    if unused := reading.keys() - (set() if isinstance(source, Formula) else {"clauses"}):
+        raise InputError(f"{min(unused)} says how to read a file, but this is not one; leave it out")
+    return source if isinstance(source, Formula) else Formula(source, **reading)
+
+
+def as_measured(formula: Formula, over: Over) -> frozenset[int] | None:
+    return None if over is None else formula.select(over)
+
+
+def as_bytes(memory: Size) -> int | None:
+    return parse_size(memory) if isinstance(memory, str) else memory
+
+
+def check_timeout(timeout: float | None) -> float | None:
+    if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0):
+        raise InputError(f"timeout must be a positive number of seconds, not {quoted(timeout)}")
+    return timeout
+
+
+def check_method(method: str, command: str) -> None:
+    if method == "auto" or COMMAND_OF_METHOD.get(method) == command:
+        return
+    own = ", ".join(["auto", *(name for name, used_by in COMMAND_OF_METHOD.items() if used_by == command)])
+    if method in COMMAND_OF_METHOD:
+        raise InputError(f"the method {method} belongs to {COMMAND_OF_METHOD[method]}; here, choose from {own}")
+    raise InputError(f"there is no method {quoted(method)}; choose from {own}")

@@ -1,0 +1,134 @@
+"""Formulas from lists of clauses and constraints, and from PySAT's objects, which are known by what they can do."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+from distmhd.base.text import quoted
+from distmhd.errors import InputError
+from distmhd.formats.document import Origin, Parsed
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint, check_clauses, clause, normalised
+
+
+def from_clauses(given: Any, variables: int | None, names: Iterable[str] | None, helpers: int, clauses: str) -> Parsed:
+    check_clauses(clauses)
+    given, declared, origin = _from_pysat(given, clauses) if hasattr(given, "nv") else (given, 0, None)
+    constraints = _checked_constraints(given, clauses)
+    names, helpers = checked_names(names), _size(helpers, "helpers")
+    highest = max((max(map(abs, c.literals), default=0) for c in constraints), default=0)
+    if variables is None:
+        variables = max(highest - helpers, declared) if names is None else len(names)
+    variables = _size(variables, "variables")
+    if names is not None and len(names) != variables:
+        raise InputError(f"there are {len(names)} names for {variables} variables; give one name to each")
+    if highest > variables + helpers:
+        place = next(i for i, c in enumerate(constraints, 1) if highest in map(abs, c.literals))
+        raise InputError(
+            f"constraint {place}: variable {highest} is past the formula's {variables} variables; "
+            "correct the literal, or declare more variables"
+        )
+    return Parsed(constraints, variables, origin, names, helpers)
+
+
+def _from_pysat(formula: Any, clauses: str) -> tuple[list[Any], int, Origin]:
+    """The constraints, the number of variables and the origin of a CNF, CNFPlus, WCNF or WCNFPlus."""
+    hard = getattr(formula, "hard", getattr(formula, "clauses", None))
+    if hard is None:
+        raise InputError(f"a {type(formula).__name__} has no clauses; give a CNF, CNFPlus, WCNF or WCNFPlus")
+    constraints = list(hard)
+    for literals, bound, *weights in [*getattr(formula, "atmosts", ()), *getattr(formula, "atms", ())]:
+        floor = -limits.MAX_WEIGHT * len(literals) if weights else 0
+        constraints.append(Constraint(literals, floor, bound, weights[0] if weights else None))
+    soft = (
+        ("the soft clauses are ignored: every solution of the hard ones counts",)
+        if getattr(formula, "soft", ())
+        else ()
+    )
+    hint = 'each clause was read as exactly-one; for ordinary CNF, pass clauses="at-least-one"'
+    origin = Origin(
+        type(formula).__name__, "pysat", f"{clauses} clauses", soft, hint if clauses == "exactly-one" else None
+    )
+    return constraints, formula.nv, origin
+
+
+def _checked_constraints(given: Iterable[Constraint | Iterable[int]], clauses: str) -> tuple[Constraint, ...]:
+    if isinstance(given, str | bytes | Constraint) or not isinstance(given, Iterable):
+        raise InputError("a formula is a list of clauses, such as [[1, 2, 3], [3, -4]]; for a file, use distmhd.read")
+    constraints: list[Constraint] = []
+    literals = 0
+    for place, item in enumerate(given, 1):
+        try:
+            constraints.append(_checked(item) if isinstance(item, Constraint) else clause(_literals(item), clauses))
+        except InputError as error:
+            raise InputError(f"constraint {place}: {error}") from None
+        literals += len(constraints[-1].literals)
+        if literals > limits.MAX_LITERALS:
+            raise InputError(limits.past_limit("literals", limits.MAX_LITERALS))
+        if place > limits.MAX_CONSTRAINTS:
+            raise InputError(limits.past_limit("constraints", limits.MAX_CONSTRAINTS))
+    return tuple(constraints)
+
+
+def _checked(constraint: Constraint) -> Constraint:
+    literals = _literals(constraint.literals)
+    low, high = _integer(constraint.low), _integer(constraint.high)
+    if constraint.weights is None:
+        return normalised(literals, None, low, high)
+    weights = _integers(constraint.weights)
+    if len(weights) != len(literals):
+        raise InputError(f"it has {len(weights)} weights for {len(literals)} literals; give one weight to each")
+    if max(map(abs, weights), default=0) > limits.MAX_WEIGHT:
+        raise InputError(limits.HEAVY_WEIGHT)
+    return normalised(literals, weights, low, high)
+
+
+def _literals(given: Iterable[int]) -> tuple[int, ...]:
+    literals = _integers(given)
+    if 0 in literals:
+        raise InputError("0 is not a literal; number the variables from 1, and leave out the 0 that ends a DIMACS line")
+    if max(map(abs, literals), default=0) > limits.MAX_VARIABLES:
+        raise InputError(limits.past_limit("variables", limits.MAX_VARIABLES))
+    return literals
+
+
+def _integers(given: Iterable[int]) -> tuple[int, ...]:
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise InputError(f"{quoted(given)} is not a list of integers; write a formula as [[1, 2, 3], [3, -4]]")
+    values = tuple(given)
+    return values if set(map(type, values)) <= {int} else tuple(map(_integer, values))
+
+
+def _integer(value: Any) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{quoted(value)} is a {type(value).__name__}; give an integer")
+    try:
+        return int(operator.index(value))
+    except TypeError:
+        raise InputError(f"{quoted(value)} is not an integer; give one") from None
+
+
+def _size(value: int, what: str) -> int:
+    try:
+        size = _integer(value)
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
+    if size < 0:
+        raise InputError(f"the number of {what} is negative; give 0 or more")
+    if size > limits.MAX_VARIABLES:
+        raise InputError(limits.past_limit(what, limits.MAX_VARIABLES))
+    return size
+
+
+def checked_names(given: Iterable[object] | None) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"names: {quoted(given)} is not a list; give a list with one name for each variable")
+    names = tuple(map(str, given))
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"two variables are named {quoted(name)}; give each its own name")
+        seen.add(name)
+    return names

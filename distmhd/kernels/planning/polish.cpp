@@ -1,0 +1,171 @@
+// Annealing on a compiled circuit. A rotation ((a, b), c) to ((a, c), b) is priced exactly: the new states are the
+// classes of live pairs (a, c) that go on in the same ways. Classes are told apart by hashes, which is safe because
+// only the tree is kept, and it is compiled afresh.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+#include "core/pulse.hpp"
+#include "core/random.hpp"
+#include "pairs/pair_pass.hpp"
+#include "planning/tree.hpp"
+
+namespace distmhd {
+
+namespace {
+
+// Numbers distinct keys from 0, in a table that is sized beforehand.
+class Numbering {
+  public:
+    void reset(size_t most) {
+        shift_ = 64 - std::bit_width(2 * most + 1);
+        table_.assign(size_t{1} << (64 - shift_), UINT32_MAX);
+        keys.clear();
+    }
+
+    uint32_t number(uint64_t key) {
+        for (size_t k = key * 0x9e3779b97f4a7c15 >> shift_;; k = (k + 1) & (table_.size() - 1)) {
+            if (table_[k] == UINT32_MAX) table_[k] = keys.size(), keys.push_back(key);
+            if (keys[table_[k]] == key) return table_[k];
+        }
+    }
+
+    std::vector<uint64_t> keys;
+
+  private:
+    std::vector<uint32_t> table_;
+    int shift_ = 0;
+};
+
+class Polisher {
+  public:
+    explicit Polisher(const Circuit& circuit) : leaves_(circuit.variables) {
+        for (const Node& node : circuit.nodes) nodes_.push_back({{node.left, node.right}, node.starts, node.ways});
+    }
+
+    double cost() const {
+        double sum = 0;
+        for (size_t v = leaves_; v < nodes_.size(); v++)
+            sum += square(nodes_[v].ways.size()) + kCellCost * square(nodes_[v].width());
+        return sum;
+    }
+
+    void sweep(double temperature, Random& random) {
+        for (size_t v = leaves_; v < nodes_.size(); v++) {
+            int side = random.below(2);
+            if (nodes_[v].child[side] < leaves_) side = !side;
+            if (nodes_[v].child[side] < leaves_) continue;
+            try_rotation(nodes_[v], side, random.below(2), std::pow(1 - random.unit(), -temperature));
+        }
+        pulse.spend(nodes_.size());
+    }
+
+    Joins tree() const { return joins_of(nodes_); }
+
+    Pulse pulse;
+
+  private:
+    struct Join {
+        uint32_t child[2];
+        std::vector<uint32_t> starts;
+        std::vector<Way> ways;
+
+        size_t width() const { return starts.size() - 1; }
+    };
+
+    // A way of the parent, spelled out: a pair (a, c), and the state of b.
+    struct Triple {
+        uint32_t pair, b;
+    };
+
+    static double square(double x) { return x * x; }
+    static uint32_t at(Way way, int side) { return side ? way.right : way.left; }
+
+    // Fills the triples, and for each pair a hash and a count of how it goes on. False past `most` pairs.
+    bool spell_out(const Join& parent, const Join& inner, int side, int kept, size_t most) {
+        size_t size = 0;
+        for (Way way : parent.ways) size += inner.starts[at(way, side) + 1] - inner.starts[at(way, side)];
+        pulse.spend(20 + parent.ways.size() / 2);
+        if (size > 8 * (parent.ways.size() + inner.ways.size())) return false;
+        pairs_.reset(std::min(size, most + inner.ways.size()));
+        triples_.clear(), hashes_.clear(), counts_.clear(), ends_.clear();
+        bool few = true;
+        for (uint32_t s = 0; few && s < parent.width(); s++) {
+            for (uint32_t k = parent.starts[s]; few && k < parent.starts[s + 1]; k++) {
+                uint32_t q = at(parent.ways[k], side), c = at(parent.ways[k], !side);
+                for (uint32_t j = inner.starts[q]; j < inner.starts[q + 1]; j++) {
+                    uint32_t b = at(inner.ways[j], !kept),
+                             pair = pairs_.number(uint64_t{at(inner.ways[j], kept)} << 32 | c);
+                    if (pair == hashes_.size()) hashes_.push_back(0), counts_.push_back(0);
+                    hashes_[pair] += mix(uint64_t{b + 1} << 32 | s), counts_[pair]++;
+                    triples_.push_back({pair, b});
+                }
+                few = hashes_.size() <= most;
+            }
+            ends_.push_back(triples_.size());
+        }
+        pulse.spend(3 * triples_.size());
+        return few;
+    }
+
+    void try_rotation(Join& parent, int side, int kept, double allowed) {
+        Join& inner = nodes_[parent.child[side]];
+        double before = square(inner.ways.size()) + kCellCost * square(inner.width()) + square(parent.ways.size());
+        double limit = before * allowed;
+        if (!spell_out(parent, inner, side, kept, std::sqrt(limit))) return;
+
+        // The first pair of each class speaks for it in the parent's new ways.
+        size_t pairs = hashes_.size(), parent_ways = 0;
+        classes_.reset(pairs);
+        class_of_.resize(pairs);
+        for (size_t pair = 0; pair < pairs; pair++) {
+            size_t known = classes_.keys.size();
+            if ((class_of_[pair] = classes_.number(hashes_[pair])) < known) counts_[pair] = 0;
+            parent_ways += counts_[pair];
+        }
+        pulse.spend(2 * pairs);
+        size_t width = classes_.keys.size();
+        if (square(pairs) + kCellCost * square(width) + square(parent_ways) > limit) return;
+
+        uint32_t a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
+        parent.child[0] = parent.child[side], parent.child[1] = b, inner.child[0] = a, inner.child[1] = c;
+        parent.ways.clear();
+        for (size_t s = 0, k = 0; s < ends_.size(); parent.starts[++s] = parent.ways.size())
+            for (; k < ends_[s]; k++)
+                if (counts_[triples_[k].pair]) parent.ways.push_back({class_of_[triples_[k].pair], triples_[k].b});
+        inner.starts.assign(width + 2, 0);
+        for (uint32_t s : class_of_) inner.starts[s + 2]++;
+        std::partial_sum(inner.starts.begin(), inner.starts.end(), inner.starts.begin());
+        inner.ways.resize(pairs);
+        for (size_t pair = 0; pair < pairs; pair++)
+            inner.ways[inner.starts[class_of_[pair] + 1]++] = {uint32_t(pairs_.keys[pair] >> 32),
+                                                               uint32_t(pairs_.keys[pair])};
+        inner.starts.pop_back();
+        pulse.spend(triples_.size() + pairs);
+    }
+
+    size_t leaves_;
+    std::vector<Join> nodes_;
+    Numbering pairs_, classes_;
+    std::vector<Triple> triples_;
+    std::vector<uint64_t> hashes_;
+    std::vector<uint32_t> counts_, ends_, class_of_;
+};
+
+}  // namespace
+
+Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed) {
+    constexpr double kHottest = 0.2;  // 0.05 and 0.5 both gave dearer trees on cubic, X3SAT and domino formulas.
+    Polisher polisher(circuit);
+    Random random(seed);
+    Joins best = polisher.tree();
+    double cost = polisher.cost(), least = cost;
+    while (circuit.satisfiable() && polisher.pulse.spent() < steps) {
+        polisher.sweep(kHottest * (1 - double(polisher.pulse.spent()) / steps), random);
+        if ((cost = polisher.cost()) < least) least = cost, best = polisher.tree();
+    }
+    return best;
+}
+
+}  // namespace distmhd

@@ -1,0 +1,122 @@
+// Walks over the search tree: all of it, up to one solution, or by random descents.
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <stdexcept>
+#include <tuple>
+
+#include "searching/search.hpp"
+
+namespace distmhd {
+
+Search::Choice Search::choose() const {
+    if (!unsatisfied_count_) {
+        uint32_t word = std::find_if(open_.begin(), open_.end(), [](uint64_t w) { return w; }) - open_.begin();
+        return {64 * word + std::countr_zero(open_[word]), true, 0.5};
+    }
+    auto chunks = chunks_of(tightest_);
+    const Chunk& chunk = *std::find_if(chunks.begin(), chunks.end(), [&](auto& c) { return open_[c.word] & c.mask; });
+    const Row& row = system_.rows[tightest_];
+    double expected = (row.low + std::min<int64_t>(row.high, sums_[tightest_] + tightest_weight_)) / 2.0;
+    double chance = std::clamp((expected - sums_[tightest_]) / tightest_weight_, 1e-3, 0.9);
+    return {64 * chunk.word + std::countr_zero(open_[chunk.word] & chunk.mask), chunk.value, chance};
+}
+
+Search::Choice Search::choose_by_gain(const std::vector<int64_t>& gains, Random& random) const {
+    Choice best = choose();
+    if (!unsatisfied_count_) {
+        int64_t gain = gains[best.variable];
+        best.value = gain ? gain > 0 : random.next() & 1;
+        return best;
+    }
+    double best_gain = -INFINITY;
+    for (const Chunk& chunk : chunks_of(tightest_))
+        for (uint64_t mask = open_[chunk.word] & chunk.mask; mask; mask &= mask - 1) {
+            uint32_t x = 64 * chunk.word + std::countr_zero(mask);
+            double gain = (chunk.value ? gains[x] : -gains[x]) + random.unit();
+            if (gain > best_gain) best_gain = gain, best = {x, chunk.value, 0};
+        }
+    return best;
+}
+
+template <class Choose, class Visit>
+bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
+    uint64_t start = pulse_.spent();
+    Mark root = mark();
+    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t>> path;
+    Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
+    bool whole = false;
+    while (pulse_.spent() - start <= max_steps) {
+        if (status == Status::kOpen) {
+            Choice next = choice();
+            path.emplace_back(mark(), next, tightest_, tightest_weight_);
+            status = decide(next.variable, next.value);
+            continue;
+        }
+        if (status == Status::kSolved && !visit()) break;
+        if ((whole = path.empty())) break;
+        auto [before, tried, row, row_weight] = path.back();
+        path.pop_back();
+        undo(before);
+        status = refute(tried, row, row_weight);
+    }
+    undo(root);
+    return whole;
+}
+
+std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions) {
+    Solutions solutions;
+    auto keep = [&] {
+        solutions.insert(solutions.end(), values_.begin(), values_.end());
+        return max_solutions-- > 0;
+    };
+    if (!explore(max_steps, [&] { return choose(); }, keep)) return std::nullopt;
+    return solutions;
+}
+
+SearchSize Search::estimate(uint64_t steps, uint64_t seed) {
+    if (root_status_ != Status::kOpen) return {1, double(root_status_ == Status::kSolved)};
+    constexpr double kHopeless = 1e100;
+    Random random(seed);
+    SearchSize sum{0, 0};
+    Mark root = mark();
+    size_t descents = 0;
+    for (uint64_t end = pulse_.spent() + steps; !descents || pulse_.spent() < end; descents++) {
+        double like_it = 1;  // How many nodes of the tree this one stands for.
+        Status status = propagate();
+        while (status == Status::kOpen && like_it < kHopeless) {
+            uint64_t before = pulse_.spent();
+            Choice choice = choose();
+            bool follow = random.unit() < choice.chance;
+            like_it /= follow ? choice.chance : 1 - choice.chance;
+            status = follow ? decide(choice.variable, choice.value) : refute(choice, tightest_, tightest_weight_);
+            sum.steps += like_it * (pulse_.spent() - before);
+            if (pulse_.spent() > end + 4 * steps) like_it = sum.steps = kHopeless;
+        }
+        if (status != Status::kConflict) sum.solutions += like_it;
+        undo(root);
+    }
+    return {sum.steps / descents, sum.solutions / descents};
+}
+
+int64_t Search::first_choice() {
+    if (root_status_ != Status::kOpen) return 0;
+    propagate();
+    Choice choice = choose();
+    return (choice.value ? 1 : -1) * int64_t(choice.variable + 1);
+}
+
+Search::Found Search::find(const std::vector<int64_t>& gains, uint64_t max_steps, uint64_t seed) {
+    if (gains.size() != system_.variables()) throw std::invalid_argument("one value for each variable is needed");
+    Random random(seed);
+    Found found{std::nullopt, false};
+    auto keep = [&] { return found.solution = values_, false; };
+    uint64_t patience = 20'000 + 200 * chunks_.size(), start = pulse_.spent();
+    for (; !found.solution && !found.exhausted && pulse_.spent() - start < max_steps; patience += patience / 4) {
+        uint64_t steps = std::min(patience, max_steps - (pulse_.spent() - start));
+        found.exhausted = explore(steps, [&] { return choose_by_gain(gains, random); }, keep);
+    }
+    return found;
+}
+
+}  // namespace distmhd

@@ -1,0 +1,60 @@
+// Plain loops over the lanes, which compilers vectorise for ARM and the x86-64 baseline.
+#include "vectors/vector_path.hpp"
+
+namespace distmhd {
+
+namespace {
+
+constexpr int kVectorBytes = 16;
+
+using Value = Lanes;
+
+inline uint32_t below(uint32_t value, uint32_t bound) { return value < bound ? value : value - bound; }
+
+inline Value load(const Lanes* from) { return *from; }
+inline void store(Lanes* to, const Value& value) { *to = value; }
+inline void stream(Lanes* to, const Value& value) { *to = value; }
+inline void finish_streaming() {}
+inline Value add(const Value& a, const Value& b, const Value& prime) {
+    Value sum;
+    for (int k = 0; k < kLanes; k++) sum.lane[k] = below(a.lane[k] + b.lane[k], prime.lane[k]);
+    return sum;
+}
+
+struct Sum {
+    uint64_t lane[kLanes] = {};
+
+    void add_product(const Lanes* a, const Lanes* b) {
+        for (int k = 0; k < kLanes; k++) lane[k] += uint64_t{a->lane[k]} * b->lane[k];
+    }
+    void fold(const Value& prime) {
+        for (int k = 0; k < kLanes; k++)
+            lane[k] = uint64_t{below(lane[k] >> 32, 2 * prime.lane[k])} << 32 | uint32_t(lane[k]);
+    }
+    Value reduce(const Value& prime, const Value& inverse) const {
+        Value result;
+        for (int k = 0; k < kLanes; k++) {
+            uint32_t p = prime.lane[k], high = below(below(lane[k] >> 32, 2 * p), p);
+            uint32_t multiple = uint64_t{uint32_t(lane[k]) * inverse.lane[k]} * p >> 32;
+            result.lane[k] = below(high + p - multiple, p);
+        }
+        return result;
+    }
+};
+
+#include "vectors/vector_loops.hpp"
+
+void distances(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out) {
+    for (size_t j = 0; j < size; j++) out[j] = 0;
+    for (size_t w = 0; w < columns.word_count; w++) {
+        const uint64_t *others = columns.words + w * columns.stride, word = solution[w];
+        const uint64_t scale = columns.scale[w];
+        for (size_t j = 0; j < size; j++) out[j] += scale * __builtin_popcountll(word ^ others[j]);
+    }
+}
+
+}  // namespace
+
+const VectorPath kPortable = {"portable", tile, dot, distances, tally};
+
+}  // namespace distmhd

@@ -1,0 +1,62 @@
+"""The tree method's pass with (max, +), which gives a farthest pair and no polynomial. `apart` prices it."""
+
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit
+from distmhd.model.subproblem import Subproblem
+from distmhd.space.component import Component, Joins
+from distmhd.tasks import circuits, cutting
+from distmhd.tasks.task import Cut, Outcome, Task, require, require_component
+
+PRODUCT_SECONDS = 1.2e-9
+CELL_SECONDS = 8e-9
+CELL_BYTES = 4
+LARGEST_GAIN = 1 << 40
+"""Sums of these, over all variables, still fit the kernels' 64 bits."""
+
+
+class Farthest(NamedTuple):
+    """Only solutions whose total of `gains` is at least `least_gain` take part."""
+
+    joins: Joins
+    gains: tuple[int, ...]
+    least_gain: int
+
+    def cut(self, task: Task, wanted: Cut) -> list[Task]:
+        return cutting.expand(task, wanted, self._branch)
+
+    def run(self, problem: Subproblem, memory: int) -> Outcome:
+        first, second = self._sides(problem, memory)
+        if not first.satisfiable or not second.satisfiable:
+            return Outcome({"leaves": 1})
+        if pass_cost(first, second)[1] > memory:
+            raise MemoryError("the tables do not fit")
+        return Outcome({"leaves": 1}, pair=_native.farthest_pair(first, second, Component.of(problem).distances)[1:])
+
+    def check(self, problem: Subproblem) -> None:
+        require_component(problem)
+        require(max(map(abs, self.gains), default=0) < LARGEST_GAIN, "a gain is out of range")
+
+    def task_for(self, problem: Subproblem) -> Task | None:
+        """None if every pair is ruled out."""
+        first, second = self._sides(problem, circuits.NO_LIMIT)
+        return Task(problem, self, *pass_cost(first, second)) if first.satisfiable and second.satisfiable else None
+
+    def _sides(self, problem: Subproblem, memory: int) -> tuple[Circuit, Circuit]:
+        first, second = circuits.sides(problem, self.joins, memory)
+        kept = first.gaining_at_least(self.gains, self.least_gain)
+        return kept, kept if first is second else second.gaining_at_least(self.gains, self.least_gain)
+
+    def _branch(self, task: Task) -> list[Task] | None:
+        both = self._sides(task.problem, circuits.NO_LIMIT)
+        for side in sorted((0, 1), key=lambda k: -both[k].bytes):
+            if (variable := _native.best_split(both[side], both[1 - side])) is not None:
+                return list(filter(None, map(self.task_for, cutting.branch(task.problem, variable + 1, side))))
+        return None
+
+
+def pass_cost(first: Circuit, second: Circuit) -> tuple[float, int]:
+    """Seconds and bytes."""
+    cost = _native.pair_cost([first], [second])
+    return cost.products * PRODUCT_SECONDS + cost.all_cells * CELL_SECONDS, int(cost.all_cells * CELL_BYTES)

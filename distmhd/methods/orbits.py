@@ -1,0 +1,75 @@
+"""The orbits method: the tree method's pass, with one solution of the first side for each orbit under symmetry."""
+
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit
+from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
+from distmhd.model.subproblem import Subproblem
+from distmhd.space.component import Component, Joins, literals_of
+from distmhd.space.space import Space
+from distmhd.tasks import circuits, cutting
+from distmhd.tasks.encoding import Share
+from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
+
+STEP_SECONDS = 5e-9
+WAY_SECONDS = 1.5e-8
+"""For each way of the second side, each orbit and each block of lanes."""
+SEARCH_SECONDS = 0.017, 100.0
+"""The search for orbits gets a third of what it could save. Below the first it cannot end, and it stops at the last."""
+AT_A_TIME = 512
+"""Representatives are compiled this many at a time, which share one schedule of the second side."""
+CIRCUIT_COPIES = 16
+"""The peak memory, as a multiple of the second side's circuit."""
+
+
+class Orbits(NamedTuple):
+    joins: Joins
+    share: Share
+    orbits: tuple[tuple[int, int], ...]
+    """A solution as a bit set, and the number that it stands for."""
+
+    def cut(self, task: Task, wanted: Cut) -> list[Task]:
+        if wanted.pieces <= self.share.blocks or len(self.orbits) < 2:
+            return cutting.by_shares(task, self.share, wanted.pieces, lambda share: self._replace(share=share))
+        groups = [self.orbits[begin:end] for begin, end in cutting.ranges(len(self.orbits), wanted.pieces)]
+        return [task._replace(plan=self._replace(orbits=g), seconds=task.seconds / len(groups)) for g in groups]
+
+    def run(self, problem: Subproblem, memory: int) -> Outcome:
+        component = Component.of(problem)
+        system, (_, second) = component.system(), circuits.sides(problem, self.joins, memory)
+        terms: list[list[int]] = []
+        for begin in range(0, len(self.orbits), AT_A_TIME):
+            values = (component.values(solution) for solution, _ in self.orbits[begin : begin + AT_A_TIME])
+            alone = (system.assuming(literals_of(dict(enumerate(solution, 1)))) for solution in values)
+            firsts = [circuits.compile_within(side, self.joins, memory) for side in alone]
+            terms += _native.evaluate_pairs(firsts, [second], component.distances, *self.share)
+        weighted = [[size * residue for residue in term] for term, (_, size) in zip(terms, self.orbits, strict=True)]
+        return residue_outcome(problem, self.share, weighted, len(terms))
+
+    def check(self, problem: Subproblem) -> None:
+        require_component(problem, whole=True)
+        require(self.share.is_valid, "a bad share")
+        require(all(0 <= solution < 1 << len(problem.p) for solution, _ in self.orbits), "a solution is out of range")
+
+
+def price(space: Space, rival: float) -> Quote | None:
+    least, most = SEARCH_SECONDS
+    if (tree := space.tree(rival)) is None or (effort := min(rough_seconds(space, tree.circuit), rival) / 3) < least:
+        return None
+    solutions, steps = space.listing_size().solutions, int(min(effort, most) / STEP_SECONDS)
+    if not (orbits := _native.solution_orbits(space.system, space.component.distances, solutions, steps)):
+        return None
+
+    def seconds(circuit: Circuit, blocks: int) -> float:
+        return sum(ways + 20 for _, ways in circuit.sizes()) * WAY_SECONDS * (40 + len(orbits) * (blocks + 1))
+
+    best = space.improve(lambda circuit: seconds(circuit, rough_blocks(space)), min(rival, 3 * effort)) or tree
+    encoding, memory = tight_encoding(space, best.circuit, best.seconds), CIRCUIT_COPIES * best.circuit.bytes
+    if not encoding.fits or memory >= space.budget.memory:
+        return None
+
+    def plan() -> Orbits:
+        return Orbits(circuits.keep(space.component, best), encoding.whole(), tuple(orbits))
+
+    return Quote(seconds(best.circuit, encoding.blocks), memory, plan, best.widest, encoding)

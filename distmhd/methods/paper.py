@@ -1,0 +1,42 @@
+"""The MHD algorithm as published. It is never priced: it takes a whole formula, when the user asks for it."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from distmhd.model.subproblem import Subproblem
+from distmhd.tasks import cutting
+from distmhd.tasks.task import (
+    Cut,
+    Outcome,
+    Task,
+    require,
+)
+
+BASE = 1.12
+"""The growth of the time with each variable on random X3SAT. The paper's bound is 1.3298."""
+
+
+class Paper(NamedTuple):
+    def cut(self, task: Task, wanted: Cut) -> list[Task]:
+        from distmhd.mhd import algorithm
+
+        def branch(parent: Task) -> list[Task] | None:
+            children = algorithm.branch(parent.problem, wanted.counters)
+            return None if children is None else [task_for(child) for child in children]
+
+        return cutting.expand(task, wanted, branch)
+
+    def run(self, problem: Subproblem, memory: int) -> Outcome:
+        from distmhd.mhd import algorithm
+
+        counters: Counter[str] = Counter()
+        return Outcome(counters, algorithm.solve(problem, counters))
+
+    def check(self, problem: Subproblem) -> None:
+        first, second = ([sorted(map(abs, row.literals)) for row in phi] for phi in (problem.phi1, problem.phi2))
+        require(first == second, "the two formulas differ in structure")
+
+
+def task_for(problem: Subproblem) -> Task:
+    constrained = len({abs(literal) for row in problem.phi1 for literal in row.literals})
+    return Task(problem, Paper(), 1e-4 * BASE ** min(constrained, 200), 0)

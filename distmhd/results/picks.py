@@ -1,0 +1,100 @@
+"""The results that hold solutions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from distmhd.display.summary import NO_SOLUTION, Facts, Solution, Summary, compared
+from distmhd.results.result import Result
+
+
+@dataclass(frozen=True)
+class Decision(Result):
+    """Whether there is a solution, and one if so."""
+
+    variables: int
+    solution: Solution | None
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def satisfiable(self) -> bool:
+        return self.solution is not None
+
+    def to_json(self) -> dict[str, Any]:
+        return self._json(self.stats, satisfiable=self.satisfiable, solution=self.solution)
+
+    def _summary(self) -> Summary:
+        if self.solution is None:
+            return Summary([("Satisfiable", "no")], self.stats, unsatisfiable=True)
+        return Summary([("Satisfiable", "yes")], self.stats, [("Solution", self.solution)])
+
+
+@dataclass(frozen=True)
+class FarthestPair(Result):
+    """Two solutions that lie far apart."""
+
+    variables: int
+    pair: tuple[Solution, Solution] | None
+    """None if there is no solution, or no pair as far apart as was asked for."""
+    max_distance: int | None
+    """The distance of `pair`."""
+    upper_bound: int | None
+    """No two solutions are farther apart. None if there is no solution."""
+    proven: bool
+    """The question is settled: the pair is a farthest one or is as far apart as was asked for, or there is none."""
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        answer = {"max_distance": self.max_distance, "upper_bound": self.upper_bound, "proven": self.proven}
+        return self._json(self.stats, **answer, pair=self.pair and list(self.pair))
+
+    def _summary(self) -> Summary:
+        groups = compared(self.pair, ["In both", "Only in the first", "Only in the second"]) if self.pair else []
+        return Summary(self._facts(), self.stats, groups, unsatisfiable=self.proven and self.upper_bound is None)
+
+    def _facts(self) -> Facts:
+        bound = f"no pair is more than {self.upper_bound} apart"
+        if self.pair is None and self.upper_bound is None:
+            return NO_SOLUTION if self.proven else [("Pair", "none found yet (unproven)")]
+        if self.pair is None:
+            return [("Pair", f"none {'so far apart (proven' if self.proven else 'yet (unproven'}: {bound})")]
+        if self.max_distance == self.upper_bound and self.proven:
+            return [("Distance", f"{self.max_distance}, the greatest (proven)")]
+        return [("Distance", f"{self.max_distance}, {'far enough' if self.proven else 'unproven'} ({bound})")]
+
+
+@dataclass(frozen=True)
+class DiverseSet(Result):
+    """Solutions that all lie far from one another."""
+
+    variables: int
+    picks: list[Solution]
+    """Fewer than were asked for, and proven, means that these are all the solutions."""
+    min_distance: int | None
+    """The least distance between two picks. None if there are fewer than two."""
+    upper_bound: int | None
+    """No set of as many solutions has a greater least distance."""
+    proven: bool
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        answer = {"min_distance": self.min_distance, "upper_bound": self.upper_bound, "proven": self.proven}
+        return self._json(self.stats, **answer, picks=self.picks)
+
+    def _summary(self) -> Summary:
+        groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
+        if len(groups) > 1:
+            groups = compared(self.picks, ["In every pick", *dict(groups)])
+        return Summary(self._facts(), self.stats, groups, unsatisfiable=self.proven and not self.picks)
+
+    def _facts(self) -> Facts:
+        if not self.picks:
+            return NO_SOLUTION if self.proven else [("Picks", "none found yet (unproven)")]
+        found = [("Picks", f"{len(self.picks):,}")]
+        if self.min_distance is not None and self.proven:
+            found.append(("Least distance", f"{self.min_distance}, the best possible (proven)"))
+        elif not self.proven:
+            least = "none yet" if self.min_distance is None else self.min_distance
+            bound = "" if self.upper_bound is None else f" (no set does better than {self.upper_bound})"
+            found.append(("Least distance", f"{least}, unproven{bound}"))
+        return found

@@ -1,0 +1,115 @@
+"""Gets this distmhd onto a cluster that lacks it, by packing the installed package into a wheel again."""
+
+import base64
+import hashlib
+import importlib.metadata
+import importlib.util
+import json
+import platform
+import shlex
+import sys
+import sysconfig
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from distmhd.base.version import VERSION
+from distmhd.errors import RunError
+
+_LIBRARIES = ("msgpack", "networkx", "numpy", "psutil", "python-flint")
+"""What `solve` needs of a formula that has been read. The cluster is spared the other dependencies."""
+_EXTENSION = "distmhd.kernels._native"
+
+_SURVEY = f"""
+import importlib.metadata, json, platform, sys, sysconfig
+sys.path[:] = [entry for entry in sys.path if entry]
+def version(name):
+    try:
+        return __import__(name).__version__ if name == "distmhd" else importlib.metadata.version(name)
+    except (ImportError, AttributeError):
+        return None
+print("survey", json.dumps({{
+    "versions": {{name: version(name) for name in {("distmhd", *_LIBRARIES)!r}}},
+    "suffix": sysconfig.get_config_var("EXT_SUFFIX"),
+    "python": "Python %s on %s" % (platform.python_version(), sysconfig.get_platform()),
+}}))
+"""
+SURVEY_COMMAND = f"python -c {shlex.quote(_SURVEY)}"
+"""A job that says what the cluster's head has."""
+
+
+def read_survey(log: str) -> dict[str, Any] | None:
+    lines = [line.removeprefix("survey ") for line in log.splitlines() if line.startswith("survey {")]
+    return dict(json.loads(lines[-1])) if lines else None
+
+
+def wheel_for(survey: dict[str, Any], folder: Path) -> Path | None:
+    """The wheel that the surveyed cluster needs, written in `folder`, or None if it has this version."""
+    found = survey["versions"]["distmhd"]
+    if found == VERSION:
+        return None
+    if survey["suffix"] != sysconfig.get_config_var("EXT_SUFFIX"):
+        raise RunError(
+            f"the cluster has {f'distmhd {found}' if found else 'no distmhd'} and runs {survey['python']}, which "
+            f"cannot load this distmhd {VERSION}, built for Python {platform.python_version()} on "
+            f"{sysconfig.get_platform()}; install distmhd {VERSION} on every node, or submit from a "
+            "machine with the cluster's Python and platform"
+        )
+    return write_wheel(folder, _lacking(survey["versions"]))
+
+
+def write_wheel(folder: Path, requirements: list[str]) -> Path:
+    """Ray installs a wheel with its requirements, so it names only those that are lacking: often none, and no index."""
+    python = f"cp{sys.version_info.major}{sys.version_info.minor}"
+    tag = f"{python}-{python}{sys.abiflags}-{sysconfig.get_platform().replace('-', '_').replace('.', '_')}"
+    info = f"distmhd-{VERSION}.dist-info"
+    metadata = ["Metadata-Version: 2.1", "Name: distmhd", f"Version: {VERSION}"]
+    files = _package_files()
+    files[f"{info}/METADATA"] = _lines([*metadata, *(f"Requires-Dist: {line}" for line in requirements)])
+    files[f"{info}/WHEEL"] = _lines(
+        ["Wheel-Version: 1.0", "Generator: distmhd", "Root-Is-Purelib: false", f"Tag: {tag}"]
+    )
+    record = _lines(
+        [*(f"{name},sha256={_digest(data)},{len(data)}" for name, data in files.items()), f"{info}/RECORD,,"]
+    )
+    files[f"{info}/RECORD"] = record
+    # Ray knows a wheel by its name alone, so the name has to change with the content.
+    path = folder / f"distmhd-{VERSION}-0{hashlib.sha256(record).hexdigest()[:16]}-{tag}.whl"
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as wheel:
+        for name, data in files.items():
+            wheel.writestr(name, data)
+    return path
+
+
+def _package_files() -> dict[str, bytes]:
+    package = Path(__file__).parents[2]
+    paths = {path.relative_to(package.parent).as_posix(): path for path in sorted(package.rglob("*.py"))}
+    # An editable install keeps the extension apart from the sources.
+    extension = importlib.util.find_spec(_EXTENSION)
+    if extension is None or extension.origin is None:
+        raise RunError("this distmhd lacks its compiled kernels, so it cannot be shipped; install it again")
+    paths[f"distmhd/kernels/{Path(extension.origin).name}"] = Path(extension.origin)
+    return {name: path.read_bytes() for name, path in paths.items()}
+
+
+def _lacking(versions: dict[str, str | None]) -> list[str]:
+    from packaging.requirements import Requirement
+
+    try:
+        declared = {line.name: line for line in map(Requirement, importlib.metadata.requires("distmhd") or [])}
+    except importlib.metadata.PackageNotFoundError:
+        declared = {}
+    needed = [declared.get(name) or Requirement(name) for name in _LIBRARIES]
+    return [
+        str(line)
+        for line in needed
+        if not ((found := versions[line.name]) and line.specifier.contains(found, prereleases=True))
+    ]
+
+
+def _lines(lines: list[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")

@@ -1,0 +1,1 @@
+"""One side: the solutions of a formula, by simplifying, searching and compiling."""

@@ -1,0 +1,86 @@
+"""A formula as the default solver takes it: variables 1 to n, each with the distance that it adds."""
+
+from array import array
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import CHECK_PRIME
+from distmhd.model.constraint import Constraint
+from distmhd.model.polynomial import ONE
+from distmhd.model.subproblem import Subproblem, distance_weights
+
+
+class Component(NamedTuple):
+    """Equal components have equal polynomials, so this is also the key under which they are solved once."""
+
+    constraints: tuple[Constraint, ...]
+    distances: tuple[int, ...]
+    """Variable x adds `distances[x - 1]` where two solutions differ on it: one for each variable linked to it."""
+
+    def subproblem(self) -> Subproblem:
+        weights = {distance: distance_weights(distance) for distance in set(self.distances)}
+        p = {x: weights[distance] for x, distance in enumerate(self.distances, 1)}
+        return Subproblem(self.constraints, self.constraints, {}, {}, ONE, p)
+
+    @staticmethod
+    def of(problem: Subproblem) -> "Component":
+        """The component that a subproblem was made from, before any branching."""
+        return Component(problem.phi1, tuple(len(problem.p[x][0][1]) - 1 for x in range(1, len(problem.p) + 1)))
+
+    def system(self) -> _native.System:
+        """The constraints in the kernels' own form."""
+        rows = self.constraints
+        return _native.System(
+            len(self.distances),
+            array("q", accumulate((len(row.literals) for row in rows), initial=0)),
+            array("q", chain.from_iterable(row.literals for row in rows)),
+            array("q", chain.from_iterable(row.weights or (1,) * len(row.literals) for row in rows)),
+            array("q", (row.low for row in rows)),
+            array("q", (row.high for row in rows)),
+        )
+
+    @property
+    def solution_bytes(self) -> int:
+        """The size of a listed solution: bit x - 1 is variable x, in whole 64-bit words."""
+        return (len(self.distances) + 63) // 64 * 8
+
+    def values(self, solution: int) -> Sequence[int]:
+        """The value of each variable in a solution that is given as a bit set."""
+        return f"{solution:0{len(self.distances)}b}"[::-1].encode().translate(_DIGIT_VALUES)
+
+    def true_counts(self, listed: bytes) -> list[int]:
+        """The number of listed solutions in which each variable is true."""
+        size = self.solution_bytes
+        lowest_bits = int.from_bytes(b"\1" * (len(listed) // size))
+        columns = (int.from_bytes(listed[k::size]) for k in range(size))
+        return [(column >> k & lowest_bits).bit_count() for column in columns for k in range(8)][: len(self.distances)]
+
+    def total_distance(self, count1: int, true1: Sequence[int], count2: int, true2: Sequence[int]) -> int:
+        """The sum of k P[k] modulo CHECK_PRIME, from the solutions of each side and those where each variable is true.
+
+        It needs no pair, so it is an independent check of the distances.
+        """
+        count1, count2 = count1 % CHECK_PRIME, count2 % CHECK_PRIME
+        differing = (a * (count2 - b) + (count1 - a) * b for a, b in zip(true1, true2, strict=True))
+        return sum(map(int.__mul__, self.distances, differing)) % CHECK_PRIME
+
+    def distance(self, first: int, second: int) -> int:
+        return sum(d for d, differs in zip(self.distances, self.values(first ^ second), strict=True) if differs)
+
+
+Joins = tuple[int, ...]
+"""A tree over n variables. Nodes 0 to n - 1 are the variables, and entries 2k and 2k + 1 the children of node n + k."""
+
+_DIGIT_VALUES, _DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
+
+
+def bits_of(values: Sequence[int]) -> int:
+    """The bit set with these values of 0 and 1, the lowest first."""
+    return int(b"0" + bytes(values)[::-1].translate(_DIGITS), 2)
+
+
+def literals_of(assignment: Mapping[int, int]) -> list[int]:
+    """The literals that a partial assignment makes true."""
+    return [x if value else -x for x, value in assignment.items()]

@@ -1,0 +1,212 @@
+"""The search for a tree of the variables along which few states cross each cut.
+
+Trees come from annealing a model. The model is rough, so each promising tree is compiled and priced by the states
+that really survive, and the recipes that do well get more turns. Effort is counted in modelled seconds, never by
+the clock, so a plan is repeatable.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from math import inf, log2, sqrt
+from typing import NamedTuple
+
+from distmhd.base.numbers import YEAR
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit, System
+from distmhd.pulse import beat
+from distmhd.space.budget import Budget
+from distmhd.space.component import Joins
+
+# Measured on a 2 GHz Skylake server core, like every time in the planner.
+STEP_SECONDS = 1e-8
+VARIABLE_SECONDS = 4e-6
+LEAST_VERTEX_STEPS = 4000
+THIN_VARIABLE_STEPS = 5000
+MODELLED_BIT_SECONDS = 2e-12
+
+# Planning stops at this share of the run that it expects, and after this long in any case.
+EFFORT = 0.25
+MOST_SECONDS = 60.0
+FIRST_LOOK_SECONDS = 1.5
+# Trees improve ever more slowly, so past a run of this length the effort grows only with its square root.
+LONG_RUN_SECONDS = 30.0
+# Planning has one core and the run has all. Past this many, a better plan is still worth the wait.
+MOST_CORES = 4
+# The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
+HOPELESS = 90
+
+
+class Recipe(NamedTuple):
+    rows_as_vertices: bool
+    start: str
+    heat: float | None
+    """None leaves the start as it is: on designs such as Latin squares, the model leads away from the best trees."""
+
+
+RECIPES = (
+    Recipe(False, "bisection", 0.5),
+    Recipe(True, "bisection", 0.5),
+    Recipe(False, "bisection", None),
+    Recipe(False, "line", 0.0),
+    Recipe(True, "greedy", 1.0),
+    Recipe(False, "greedy", 1.0),
+    Recipe(True, "line", 0.0),
+)
+
+
+class Compiled(NamedTuple):
+    joins: Joins
+    circuit: Circuit
+    seconds: float
+
+    @property
+    def widest(self) -> int:
+        return max(states for states, _ in self.circuit.sizes())
+
+
+class TreeSearch:
+    """Holds the best tree so far. Until `improve` says what a circuit is for, the first that compiles will do."""
+
+    def __init__(self, system: System, budget: Budget) -> None:
+        self.best: Compiled | None = None
+        self.modelled: tuple[float, Joins] = inf, ()
+        """The tree with the fewest modelled products, and their base-2 logarithm."""
+        self.spent = 0.0
+        self.effort = EFFORT / min(budget.cores, MOST_CORES)
+        self._system, self._memory = system, budget.memory
+        self._patience, self._persist = budget.patience, budget.persist
+        self._price: Callable[[Circuit], float] = lambda _: 0.0
+        self._marginals: Sequence[float] = ()
+        self._trials = self._improved_at = self._insisted = 0
+        self._least_modelled = {False: inf, True: inf}
+        self._least_seconds = dict.fromkeys(RECIPES, inf)
+        self._size = system.variables
+
+    def run(self, rival: float, patience: float = inf) -> Compiled | None:
+        """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
+        rival, end = min(rival, YEAR), self.spent + patience
+        while self.spent < min(self._worth(rival), end, self._patience):
+            with self._spending():
+                self._trial(self._next_recipe(), rival)
+            outlook = min(rival, self.best.seconds if self.best else self.modelled_seconds)
+            if self.spent > FIRST_LOOK_SECONDS and outlook >= YEAR and not self._persist():
+                self._patience = 0.0
+        return self.best
+
+    def improve(self, price: Callable[[Circuit], float], rival: float, patience: float = inf) -> Compiled | None:
+        """`run`, where a tree costs the seconds that `price` gives for its circuit."""
+        tree, self._price, self.best = self.best, price, None
+        self._least_seconds = dict.fromkeys(RECIPES, inf)
+        if tree:
+            with self._spending():
+                recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
+                self._consider(recipe, tree._replace(seconds=price(tree.circuit)), min(rival, YEAR))
+        self.run(rival, patience)
+        self._price = lambda _: 0.0  # It may refer to this search's owner, whose circuits would then stay in a cycle.
+        return self.best
+
+    def insist(self, seconds: float) -> Compiled | None:
+        """`run` spreads its effort to find a good tree. This gives the best by the model one long try."""
+        steps = int(seconds / STEP_SECONDS)
+        if self.best is None and steps > 2 * self._insisted and self.seems_to_compile(4 * seconds):
+            with self._spending():
+                self._insisted, self.best = steps, _compiled(self._system, self.modelled[1], steps, self._memory)
+        return self.best
+
+    def balanced(self) -> Compiled | None:
+        """Along an unpriced tree of logarithmic depth, which long formulas need. None unless the formula is thin."""
+        joins = tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree("bisection", 0, 0.0, 0)[1])
+        tree = _compiled(self._system, joins, THIN_VARIABLE_STEPS * self._system.variables, self._memory)
+        self.best = self.best or tree
+        return tree
+
+    def seems_to_compile(self, seconds: float) -> bool:
+        """By the model of the best tree so far, whose products are about the square of the steps of one side."""
+        return self.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
+
+    @property
+    def modelled_seconds(self) -> float:
+        """A pass over pairs by the model alone, for an answer as large as the variables allow."""
+        return 2 ** min(self.modelled[0], 200) * MODELLED_BIT_SECONDS * (self._system.variables**2 + 480)
+
+    @property
+    def is_over(self) -> bool:
+        """A step keeps about a byte, so in the end the builds fail for memory and more time would not help."""
+        return self.best is None and self.spent >= min(max(8 * self._memory * STEP_SECONDS, 0.05), self._patience)
+
+    @contextmanager
+    def _spending(self) -> Iterator[None]:
+        beat()
+        before = _native.steps_taken()
+        yield
+        self.spent += (_native.steps_taken() - before) * STEP_SECONDS + self._system.variables * VARIABLE_SECONDS + 1e-4
+
+    def _worth(self, rival: float) -> float:
+        """How long the search may take in all."""
+        if self.best is None:
+            return 0 if self.is_over else self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
+        stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
+        if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
+            return 0
+        run = min(self.best.seconds, rival)
+        return min(self.effort * min(run, sqrt(run * LONG_RUN_SECONDS)), MOST_SECONDS)
+
+    def _next_recipe(self) -> Recipe:
+        self._trials += 1
+        if self.best is None or self._trials <= len(RECIPES):
+            return RECIPES[(self._trials - 1) % len(RECIPES)]
+        if self._trials % 4 == 0:
+            return RECIPES[self._trials // 4 % len(RECIPES)]
+        least = min(self._least_seconds.values())
+        good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * least]
+        return good[(self._trials - self._trials // 4) % len(good)]
+
+    def _trial(self, recipe: Recipe, rival: float) -> None:
+        view, seed = recipe.rows_as_vertices, self._trials
+        graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
+        seconds = min(self.spent / 8, self._worth(rival) / 12)
+        steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)
+        raw = recipe.heat is None
+        modelled, joins = graph.find_tree(recipe.start, 0 if raw else steps, recipe.heat or 0.0, seed)
+        self._size = graph.size
+        self.modelled = min(self.modelled, (modelled, tuple(joins)))
+        self._least_modelled[view] = min(self._least_modelled[view], modelled)
+        # One view can overrate a formula by far, but never by half of the other's exponent.
+        near = 1.25 if raw else 1.05
+        if modelled < min(near * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
+            self._consider(recipe, self._compile(tuple(joins), rival), rival)
+
+    def _compile(self, joins: Joins, rival: float) -> Compiled | None:
+        steps = int(max(self.spent / 2, min(self._worth(rival), 0.06)) / STEP_SECONDS) + 2000 * self._system.variables
+        if self.best:
+            steps = 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS)
+        memory = self._memory - (self.best.circuit.bytes if self.best else 0)
+        tree = _compiled(self._system, joins, steps, max(memory, 0))
+        return tree._replace(seconds=self._price(tree.circuit)) if tree and tree.circuit.satisfiable else tree
+
+    def _consider(self, recipe: Recipe, tree: Compiled | None, rival: float) -> None:
+        if tree is None:
+            return
+        self._least_seconds[recipe] = min(self._least_seconds[recipe], tree.seconds)
+        if not self._marginals:
+            self._marginals = tree.circuit.marginals()
+            self._least_modelled[True] = inf
+        self._keep_if_better(tree)
+        # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
+        seconds = min(self._worth(rival) / 10, max(self.spent / 2, 0.02))
+        promising = tree.seconds <= 2 * min(self._least_seconds.values())
+        if promising and seconds > tree.circuit.bytes * 2e-8 and 12 * tree.circuit.bytes < self._memory:
+            joins = _native.polish(tree.circuit, int(seconds / STEP_SECONDS), self._trials)
+            if polished := self._compile(tuple(joins), rival):
+                self._keep_if_better(polished)
+
+    def _keep_if_better(self, tree: Compiled) -> None:
+        if self.best is None or tree.seconds < 0.95 * self.best.seconds:
+            self._improved_at = self._trials
+        if self.best is None or tree.seconds < self.best.seconds:
+            self.best = tree
+
+
+def _compiled(system: System, joins: Joins, steps: int, memory: int) -> Compiled | None:
+    circuit = _native.build_circuit(system, joins, min(steps, 1 << 60), memory)
+    return None if circuit is None else Compiled(joins, circuit, 0.0)

@@ -1,0 +1,1 @@
+"""What the methods share: tasks, the ways to cut them, and polynomials as residues."""

@@ -1,0 +1,157 @@
+from math import comb, factorial
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import distmhd
+from benchmarks import families
+from distmhd import Constraint, Formula, InputError, RunError
+from distmhd.kernels import _native
+from distmhd.methods.table import cheapest
+from distmhd.model.polynomial import add, multiply, product
+from distmhd.run.settings import Room, Settings
+from distmhd.space import listing
+from distmhd.space.budget import Budget
+from distmhd.space.component import Component
+from distmhd.space.simplify import simplify
+from distmhd.space.space import Space
+from distmhd.space.whole import count_solutions
+from distmhd.tasks import slices
+from tests import oracle
+from tests.strategies import exact_covers, formulas
+
+triples = st.lists(st.tuples(*[st.sampled_from([*range(1, 10), -1, -2, -3])] * 3), min_size=1, max_size=6).map(Formula)
+
+
+def test_the_example_of_the_paper():
+    result = distmhd.solve([[1, 2, 3], [1, 4, 5], [1, 6, 7], [2, 4, -6]])
+    assert (result.polynomial, result.solutions, result.max_distance) == ([4, 0, 0, 0, 12], 4, 4)
+    assert (result.min_distance, result.mean_distance) == (4, 4)
+
+
+@settings(max_examples=150)
+@given(formulas() | exact_covers(), st.sampled_from([None, 7]), st.booleans(), st.data())
+def test_against_brute_force(formula, tasks, list_first, data):
+    over = data.draw(st.none() | st.sets(st.integers(1, formula.variables), min_size=1))
+    with pytest.MonkeyPatch.context() as patch:
+        if not list_first:
+            patch.setattr(listing, "QUICK_SECONDS", 0)
+            patch.setattr(listing, "PAIR_SECONDS", 1.0)
+        result = distmhd.solve(formula, over=over, workers=1, tasks=tasks)
+        assert distmhd.count(formula).solutions == result.solutions == len(oracle.solutions(formula))
+    assert result.polynomial == oracle.hd_polynomial(formula, over)
+
+
+@given(triples, st.sampled_from([None, 7]))
+def test_the_published_method_against_brute_force(formula, tasks):
+    assert distmhd.solve(formula, method="mhd", workers=1, tasks=tasks).polynomial == oracle.hd_polynomial(formula)
+
+
+def test_k_of_n_has_a_compact_state():
+    result = distmhd.solve(Formula([Constraint(tuple(range(1, 201)), 100, 100)]), workers=1)
+    assert result.polynomial[::2] == [comb(200, 100) * comb(100, k) ** 2 for k in range(101)]
+    assert not any(result.polynomial[1::2])
+
+
+def test_permutations_by_symmetry():
+    size, derangements = 12, [1, 0]
+    for k in range(2, size + 1):
+        derangements.append((k - 1) * (derangements[-1] + derangements[-2]))
+    result = distmhd.solve(Formula.from_options([(r, size + c) for r in range(size) for c in range(size)]), workers=1)
+    assert result.polynomial[::2] == [factorial(size) * comb(size, k) * derangements[k] for k in range(size + 1)]
+
+
+def test_latin_squares_by_orbits():
+    result = distmhd.solve(families.shuffled(families.latin(5), 0), workers=1)
+    assert (result.solutions, result.max_distance, result.stats["kernels"]) == (161280, 50, ["orbits"])
+
+
+def test_a_long_chain_by_products():
+    """Along the chain, a clause maps the pair of values at one end to that at the other."""
+    ends = [(0, 0), (0, 1), (1, 0), (1, 1)]
+    step = {
+        (a, b): (0,) * ((a[0] + b[0] != a[1] + b[1]) + (b[0] != b[1])) + (1,)
+        for a in ends
+        for b in ends
+        if a[0] + b[0] < 2 and a[1] + b[1] < 2
+    }
+    values = {end: (0, 1) if end[0] != end[1] else (1,) for end in ends}
+    for _ in range(1200):
+        following = dict.fromkeys(ends, ())
+        for (a, b), weight in step.items():
+            following[b] = add(following[b], (0,) * (len(weight) - 1) + values[a])
+        values = following
+    result = distmhd.solve(families.shuffled(families.chain(1200), 0), workers=1)
+    assert result.stats["kernels"] == ["products"]
+    assert tuple(result.polynomial) == add(add(values[0, 0], values[0, 1]), add(values[1, 0], values[1, 1]))
+
+
+def test_components_and_free_variables_multiply():
+    result = distmhd.solve(Formula([[3 * k + 1, 3 * k + 2, 3 * k + 3] for k in range(400)], 1203))
+    assert result.solutions == 8 * 3**400
+    triples_alone = [0] * 801
+    triples_alone[::2] = [comb(400, k) * 3 ** (400 - k) * 6**k for k in range(401)]
+    assert tuple(result.polynomial) == multiply(tuple(triples_alone), product([(2, 2)] * 3))
+
+
+@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "tree")])
+def test_a_tight_budget_changes_nothing(monkeypatch, memory, kernel):
+    formula = families.cubic(48, 1)
+    expected = distmhd.solve(formula, workers=1)
+    monkeypatch.setattr(Settings, "room", lambda _: Room(1, memory, 50 * memory))
+    monkeypatch.setattr(listing, "fitting_solutions", lambda *_: 2)
+    monkeypatch.setattr(listing, "PAIR_SECONDS", 1.0)
+    result = distmhd.solve(formula)
+    assert (result.polynomial, result.stats["kernels"]) == (expected.polynomial, [kernel])
+    assert count_solutions(simplify(formula), Budget(memory))[0] == expected.solutions
+
+
+def test_slicing_keeps_its_own_circuits_within_the_budget(monkeypatch):
+    component = Component(families.domino(10, 10).constraints, (1,) * 180)
+    space = Space(component, Budget(1 << 30))
+    assert cheapest(space)[0] == "tree"
+    held, cost = [], slices.Grid.cost
+    monkeypatch.setattr(slices.Grid, "cost", lambda g: held.append(sum(s.circuit.bytes for s in g.slices1)) or cost(g))
+    memory = 6 * space.compiled.circuit.bytes
+    slices.cheapest_grid(slices.Grid.of(space.compiled.circuit, space.compiled.circuit), 360, 1, memory)
+    assert len(held) > 1
+    assert sum(held[-2:]) <= memory
+
+
+def test_set_partitioning_agrees_with_listing():
+    formula = families.set_partitioning(13, 150, 0)
+    result = distmhd.solve(formula, workers=1)
+    assert result.stats["kernels"] == ["shared options"]
+    system = Component(formula.constraints, (1,) * 150).system()
+    assert result.solutions * 24 == len(_native.Search(system).list(1 << 40, 1 << 40))
+
+
+def test_a_wrong_kernel_result_is_withheld(monkeypatch):
+    monkeypatch.setattr(_native, "distance_histogram", lambda *_: [3, 0, 5])
+    with pytest.raises(RunError, match="withheld"):
+        distmhd.solve([[1, 2, 3]])
+
+
+def test_an_answer_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="past the limit"):
+        distmhd.solve(Formula([], 200_000))
+
+
+def test_a_hopeless_job_is_foreseen_and_times_out():
+    formula = families.cubic(600, 0)
+    forecast = distmhd.plan(formula)
+    assert forecast.rough
+    assert forecast.seconds > 1e9
+    with pytest.raises(RunError, match="out of time"):
+        distmhd.solve(formula, workers=1, timeout=0.3)
+
+
+def test_a_plan_does_not_depend_on_the_clock():
+    first, second = (distmhd.plan(families.domino(8, 10), workers=1) for _ in range(2))
+    assert (first.widest_table, first.memory, first.kernels) == (second.widest_table, second.memory, ["tree"])
+
+
+def test_a_method_of_another_command_is_refused():
+    with pytest.raises(InputError, match="belongs to decide"):
+        distmhd.solve([[1, 2]], method="hoi-stephan")

@@ -1,0 +1,107 @@
+"""Every plan, cut twice over and sent through the wire format, against brute force."""
+
+from collections import Counter
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import families
+from distmhd.kernels import _native
+from distmhd.methods import wire
+from distmhd.methods.farthest import Farthest
+from distmhd.methods.listing import Listing, Pairs
+from distmhd.methods.orbits import Orbits
+from distmhd.methods.shared_options import SharedOptions
+from distmhd.methods.tree import Tree
+from distmhd.methods.wide import Wide
+from distmhd.model import polynomial
+from distmhd.space.component import Component
+from distmhd.tasks.encoding import Encoding
+from distmhd.tasks.task import Cut, Task
+from tests import oracle
+from tests.strategies import components, exact_covers, random_tree, rngs
+
+LOTS = 1 << 40
+
+
+def cut(task, pieces, memory):
+    return task.plan.cut(task, Cut(pieces, memory, Counter()))
+
+
+def outcomes(task, pieces, memory=LOTS):
+    tasks = [wire.decode_task(wire.encode_task(part)) for part in cut(task, pieces, memory)]
+    tasks = [piece for part in tasks for piece in cut(part, 2, memory)]
+    return [wire.decode_outcome(wire.execute(wire.encode_task(piece), memory)) for piece in tasks]
+
+
+def total(results):
+    value = polynomial.ZERO
+    for outcome in results:
+        value = polynomial.add(value, outcome.polynomial)
+    return value
+
+
+def decoded(encoding, results):
+    lanes = [0] * _native.LANES * encoding.blocks
+    for outcome in results:
+        for lane, residue in enumerate(outcome.residues, outcome.first_lane):
+            lanes[lane] += residue
+    return encoding.decode(lanes)
+
+
+def encoding_for(component):
+    return Encoding.covering(4 ** len(component.distances), sum(component.distances), even=False)
+
+
+def task_of(component, plan):
+    return Task(component.subproblem(), plan, 1.0, 0)
+
+
+@given(components(), rngs, st.sampled_from([1, 3, 20]))
+def test_tree(component, rng, pieces):
+    encoding = encoding_for(component)
+    plan = Tree(random_tree(len(component.distances), rng), encoding.whole(), ((),), ((),))
+    assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components(), rngs, st.sampled_from([1, 9]))
+def test_orbits(component, rng, pieces):
+    encoding, orbits = encoding_for(component), tuple((solution, 1) for solution in oracle.bit_sets(component))
+    plan = Orbits(random_tree(len(component.distances), rng), encoding.whole(), orbits)
+    assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components(), rngs, st.sampled_from([1, 9]))
+def test_wide(component, rng, pieces):
+    plan = Wide(random_tree(len(component.distances), rng))
+    assert total(outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components(exact_covers()))
+def test_shared_options(component):
+    encoding = encoding_for(component)
+    results = outcomes(task_of(component, SharedOptions(encoding.whole())), 3)
+    assert decoded(encoding, results) == oracle.component_polynomial(component)
+
+
+@given(components(), st.sampled_from([1, 9]))
+def test_listing_then_pairs(component, pieces):
+    listed = b"".join(outcome.solutions for outcome in outcomes(task_of(component, Listing()), pieces))
+    assert total(outcomes(task_of(component, Pairs(listed, None)), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components(), rngs, st.sampled_from([1, 9]))
+def test_farthest(component, rng, pieces):
+    size = len(component.distances)
+    results = outcomes(task_of(component, Farthest(random_tree(size, rng), (0,) * size, 0)), pieces)
+    distances = [component.distance(*outcome.pair) for outcome in results if outcome.pair]
+    assert max(distances, default=-1) == len(oracle.component_polynomial(component)) - 1
+
+
+@pytest.mark.parametrize("pieces", [4, 50, 200])
+def test_a_tree_is_cut_into_about_as_many_tasks_as_asked(pieces):
+    component = Component(families.cubic(50, 0).constraints, (1,) * 75)
+    _, joins = _native.Hypergraph(component.system(), False, (), True, 0).find_tree("greedy", 10_000, 1, 0)
+    plan = Tree(tuple(joins), Encoding.covering(1 << 40, 75, even=True).whole(), ((),), ((),))
+    assert 0.7 * pieces <= len(cut(task_of(component, plan), pieces, LOTS)) <= 1.5 * pieces

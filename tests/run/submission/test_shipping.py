@@ -1,0 +1,61 @@
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+import distmhd
+from distmhd import RunError
+from distmhd.run.submission import shipping
+
+
+@pytest.fixture(scope="module")
+def survey():
+    """What this very Python answers to the survey."""
+    command = shipping.SURVEY_COMMAND.replace("python", '"$0"', 1)
+    return shipping.read_survey(subprocess.check_output(["sh", "-c", command, sys.executable], text=True))
+
+
+def having(survey, **versions):
+    return survey | {"versions": survey["versions"] | versions}
+
+
+def requirements(wheel):
+    metadata = zipfile.Path(wheel, f"distmhd-{distmhd.__version__}.dist-info/METADATA").read_text()
+    return [line.split()[1] for line in metadata.splitlines() if line.startswith("Requires-Dist")]
+
+
+def test_a_cluster_with_this_version_gets_no_wheel(survey, tmp_path):
+    assert shipping.wheel_for(survey | {"suffix": ".other.so"}, tmp_path) is None
+
+
+@pytest.mark.parametrize("found", [None, "0.0.1"])
+def test_the_wheel_holds_a_package_that_solves(survey, found, tmp_path):
+    wheel = shipping.wheel_for(having(survey, distmhd=found), tmp_path)
+    assert requirements(wheel) == []
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    # Without `site`, no editable install can stand in for what the wheel lacks.
+    script = (
+        f"import sys; sys.path[:] = {[str(tmp_path / 'site'), *filter(None, sys.path)]!r}\n"
+        "import distmhd, distmhd.kernels._native as native\n"
+        "print(native.__file__, distmhd.solve(distmhd.Formula([[1, 2, 3]])).polynomial)"
+    )
+    output = subprocess.check_output([sys.executable, "-S", "-c", script], text=True)
+    assert output.startswith(str(tmp_path))
+    assert output.endswith("[3, 0, 6]\n")
+
+
+def test_the_wheel_asks_only_for_what_is_lacking_and_is_named_by_its_content(survey, tmp_path):
+    plain = shipping.wheel_for(having(survey, distmhd=None), tmp_path)
+    needy = shipping.wheel_for(having(survey, distmhd=None, **{"python-flint": None}), tmp_path)
+    (requirement,) = requirements(needy)
+    assert requirement.startswith("python-flint")
+    assert plain != needy
+    assert plain == shipping.wheel_for(having(survey, distmhd=None), tmp_path)
+
+
+def test_another_python_is_a_clear_mismatch(survey, tmp_path):
+    other = having(survey, distmhd="0.0.1") | {"suffix": ".cpython-39-arm.so", "python": "Python 3.9.1 on linux-arm"}
+    with pytest.raises(RunError, match=r"has distmhd 0.0.1 and runs Python 3.9.1 on linux-arm.*on every node"):
+        shipping.wheel_for(other, tmp_path)
