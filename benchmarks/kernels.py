@@ -52,7 +52,7 @@ def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
     plan = cheapest(space)[1].plan()
     assert isinstance(plan, Tree) and space.compiled
     grid = Grid.of(space.compiled.circuit, space.compiled.circuit, plan.cubes1, plan.cubes2)
-    seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, 8, 0, 3)
+    seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, (8, 0, 3))
     return grid.cost(), [time / 3 for time in seconds]
 
 

@@ -4,12 +4,12 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from distmhd import formats
-from distmhd.base.text import counted, printable
+from distmhd.base import counted, printable
 from distmhd.errors import InputError
 from distmhd.formats.clauses import checked_names, from_clauses
 from distmhd.formats.document import Origin, Parsed
 from distmhd.formats.source import Source
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 
 
 class Formula:

@@ -2,8 +2,7 @@ from itertools import product
 
 import numpy
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pysat.formula import CNF, WCNF, CNFPlus, WCNFPlus
 from scipy import sparse
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from distmhd.pulse import beat
-from distmhd.space.component import bits_of
+from distmhd.space import bits_of
 
 
 def far_cliques(words: Sequence[int], k: int, least: int) -> Iterator[list[int] | None]:

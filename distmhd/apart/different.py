@@ -2,10 +2,9 @@
 
 import random
 
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 from distmhd.pulse import beat
-from distmhd.space.component import Component
-from distmhd.space.space import Space
+from distmhd.space import Component, Space
 
 
 def different_solutions(space: Space, wanted: int) -> list[int]:

@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from distmhd.pulse import beat
-from distmhd.space.component import Component
+from distmhd.space import Component
 
 WHOLE = 720720
 """A distance of 1 in shares. Every number up to 16 divides it, and other shares are rounded up."""

@@ -1,20 +1,19 @@
 """The farthest pair of one component: a pair from below and a bound from above, until they meet."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from contextlib import suppress
 
 from distmhd.apart import packing, relaxation
 from distmhd.kernels import _native
 from distmhd.methods.farthest import Farthest, pass_cost
+from distmhd.methods.work import FarthestWork
 from distmhd.pulse import beat
+from distmhd.run.scheduler import RunStats
 from distmhd.run.settings import Settings
 from distmhd.space import cpsat, multipliers
 from distmhd.space.space import Space, Use, efforts
 from distmhd.space.trees import TreeSearch
 from distmhd.tasks import circuits
-
-if TYPE_CHECKING:
-    from distmhd.run.scheduler import RunStats
 
 MULTIPLIER_STEPS = 60
 RELAXATION_EFFORT = 0.1
@@ -29,6 +28,10 @@ RIVALLED_PASS_SECONDS = 10.0
 
 class _SettledError(Exception):
     """A task has found a pair that is far enough or meets the bound, so the other tasks are not needed."""
+
+
+def _pass_seconds(circuit: _native.Circuit) -> float:
+    return pass_cost(circuit, circuit)[0] if circuit.satisfiable else 0.0
 
 
 class PairSearch:
@@ -142,10 +145,10 @@ class PairSearch:
             self.step = 2
             self.limit(self.upper)
         bound = multipliers.Bound([0] * len(self.component.distances), multipliers.SCALE * self.upper, 0)
-        if self._pass_seconds(circuit) > SHORT_PASS_SECONDS * (1 + len(bound.gains) / 1000):
+        if _pass_seconds(circuit) > SHORT_PASS_SECONDS * (1 + len(bound.gains) / 1000):
             self._respond_exactly(self.pair[1])
             yield 0.0
-            bound = multipliers.tighten(self.component, circuit, MULTIPLIER_STEPS, self.wanted.start - 1)
+            bound = multipliers.tighten(self.space, MULTIPLIER_STEPS, self.wanted.start - 1)
             self.limit(bound.distance)
             self._respond_exactly(circuit.best(bound.gains)[1])
         while True:
@@ -166,17 +169,13 @@ class PairSearch:
                 if self.lower < self.enough:
                     self.limit(target - 1)
 
-    @staticmethod
-    def _pass_seconds(circuit: _native.Circuit) -> float:
-        return pass_cost(circuit, circuit)[0] if circuit.satisfiable else 0.0
-
     def _seconds_to_reach(self, bound: multipliers.Bound, target: int) -> float:
         assert self.space.compiled
-        return self._pass_seconds(self.space.compiled.circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
+        return _pass_seconds(self.space.compiled.circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
     def _improve_tree(self, bound: multipliers.Bound, target: int, seconds: float) -> float:
         def price(circuit: _native.Circuit) -> float:
-            return self._pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
+            return _pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
         trees = TreeSearch(self.space.system, self.space.budget._replace(memory=self.space.budget.memory // 2))
         better = trees.improve(price, seconds, patience=20.0)
@@ -196,20 +195,12 @@ class PairSearch:
         if memory <= self.space.budget.memory and not settings.tasks and seconds <= LONG_PASS_SECONDS:
             return self.offer(*_native.farthest_pair(kept, kept, self.component.distances)[1:])
 
-        from distmhd.apart.max_work import FarthestWork
-        from distmhd.methods import wire
-        from distmhd.run import scheduler
-
         def offer(first: int, second: int) -> None:
             self.offer(first, second)
             if not self.wanted and not settings.tasks:
                 raise _SettledError
 
-        try:
-            plan = Farthest(circuits.keep(self.component, tree), tuple(bound.gains), least_gain)
+        plan = Farthest(circuits.keep(self.component, tree), tuple(bound.gains), least_gain)
+        with suppress(_SettledError):
             if task := plan.task_for(self.component.subproblem()):
-                self.runs.append(scheduler.run(FarthestWork(task, offer), settings, wire.execute))
-        except _SettledError:
-            pass
-        finally:
-            circuits.forget()
+                self.runs.append(FarthestWork(task, offer).run(settings))

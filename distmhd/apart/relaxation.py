@@ -5,7 +5,7 @@ the bound that follows from any prices is then worked out in whole numbers, so r
 """
 
 from distmhd.pulse import beat
-from distmhd.space.component import Component
+from distmhd.space import Component
 
 SCALE = 1 << 30
 MOST_ENTRIES = 200_000

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, count
 from typing import NamedTuple
 
+from distmhd.base.walks import connected
 from distmhd.pulse import beat
-from distmhd.space.component import bits_of
-from distmhd.space.space import Space
+from distmhd.space import Space, bits_of
 
 FEW_SOLUTIONS = 40
 """Up to this many listed solutions are all tried, which is quicker than one best response."""
@@ -173,17 +173,9 @@ def _shortfall(lacking: Iterable[int]) -> int:
 
 def _independent_changes(space: Space, difference: int) -> Iterator[list[int]]:
     """The variables on which two solutions differ, in groups that share no row. Each can be changed on its own."""
-    left = dict.fromkeys(compress(count(), space.component.values(difference)))
+    differing, rows_of = list(compress(count(), space.component.values(difference))), space.leaning.rows_of
     in_row = defaultdict(list)
-    for x in left:
-        for row in space.leaning.rows_of[x]:
+    for x in differing:
+        for row in rows_of[x]:
             in_row[row].append(x)
-    while left:
-        piece = [left.popitem()[0]]
-        for x in piece:
-            for row in space.leaning.rows_of[x]:
-                for y in in_row.pop(row, ()):
-                    if y in left:
-                        del left[y]
-                        piece.append(y)
-        yield piece
+    return connected(differing, lambda x: (y for row in rows_of[x] for y in in_row.pop(row, ())))

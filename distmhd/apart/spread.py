@@ -10,16 +10,12 @@ from math import comb, prod
 from distmhd.apart import packing, relaxation
 from distmhd.apart.clique import far_cliques
 from distmhd.apart.different import different_solutions
-from distmhd.apart.responses import LocalSearch, Ruler, bundled
+from distmhd.apart.responses import LocalSearch, bundled
 from distmhd.apart.whole import WholePair
 from distmhd.errors import RunError
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.space import cpsat, multipliers
-from distmhd.space.budget import Budget
-from distmhd.space.component import Component, bits_of
-from distmhd.space.simplify import Simplified
-from distmhd.space.space import Space, Use
+from distmhd.space import Budget, Component, Simplified, Space, Use, bits_of, cpsat, multipliers
 
 MOST_LISTED = 12_000
 """The clique search compares all pairs in Python, which takes about five seconds for this many solutions."""
@@ -174,7 +170,7 @@ class SetSearch:
         if space.take_turn(seconds / 6, Use(most=MOST_LISTED)):
             if space not in self._tightened and not space.is_long:
                 self._tightened.add(space)
-                total = multipliers.total_distance_bound(space.component, space.best, self.k, MULTIPLIER_STEPS)
+                total = multipliers.tighten(space, MULTIPLIER_STEPS, k=self.k).distance
         elif space not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
             self._relaxed.add(space)
             total = relaxation.total_distance_bound(space.component, self.k)
@@ -259,18 +255,17 @@ class SetSearch:
         if starts[-1] * comb(self.k, 2) > MOST_CP_SAT_TERMS:
             return
         self.methods.add("cp-sat")
-        joined = _joined(components, starts)
 
         def offer(solutions: list[int]) -> None:
             picks = [list(self.picks[0]) for _ in solutions]
             for pick, solution in zip(picks, solutions, strict=True):
                 for place, begin, end in zip(places, starts, starts[1:], strict=False):
                     pick[place] = solution >> begin & (1 << end - begin) - 1
-            ruler = Ruler(joined.distances)
-            self._offer(list(picks), min(min(ruler.distances(s, solutions[:i])) for i, s in enumerate(solutions) if i))
+            self._offer(list(picks), self._least(picks, places))
 
         wanted = range(self.lower + self._step, self.upper + 1, self._step)
-        if (bound := cpsat.spread(joined, self.k, wanted, self._budget.threads, seconds, offer)) is not None:
+        bound = cpsat.spread(_joined(components, starts), self.k, wanted, self._budget.threads, seconds, offer)
+        if bound is not None:
             self._limit(bound)
 
 

@@ -1,5 +1,6 @@
 """The farthest pair of a whole formula, which is a sum over its components."""
 
+import heapq
 from collections import Counter
 from collections.abc import Iterator
 from math import inf
@@ -8,8 +9,7 @@ from typing import Any
 from distmhd.apart.pair import PairSearch
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.space.simplify import Simplified
-from distmhd.space.space import Space
+from distmhd.space import Simplified, Space
 
 
 class WholePair:
@@ -41,8 +41,6 @@ class WholePair:
 
     def run(self, at_least: int | None = None, longest_turn: float = inf) -> None:
         """Go on until the bounds meet or `at_least` lies outside them, or only turns longer than given are left."""
-        import heapq
-
         lower, upper = self.lower, self.upper
         while self._waiting and self._waiting[0][0] <= longest_turn:
             beat()

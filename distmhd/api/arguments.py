@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+from distmhd.base import quoted
 from distmhd.base.numbers import parse_size
-from distmhd.base.text import quoted
 from distmhd.errors import InputError
 from distmhd.formula import Formula, read
 
@@ -15,15 +15,6 @@ Source = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
 
 Over = str | Iterable[int | str] | None
 Size = int | str | None
-
-COMMAND_OF_METHOD = {
-    "mhd": "solve",
-    "dahllof-p": "farthest",
-    "dahllof-q": "farthest",
-    "bonnet-paschos": "decide",
-    "hoi-stephan": "decide",
-    "split-and-list": "decide",
-}
 
 
 def as_formula(source: Source, **reading: Any) -> Formula:
@@ -53,12 +44,3 @@ def check_timeout(timeout: float | None) -> float | None:
     if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0):
         raise InputError(f"timeout must be a positive number of seconds, not {quoted(timeout)}")
     return timeout
-
-
-def check_method(method: str, command: str) -> None:
-    if method == "auto" or COMMAND_OF_METHOD.get(method) == command:
-        return
-    own = ", ".join(["auto", *(name for name, used_by in COMMAND_OF_METHOD.items() if used_by == command)])
-    if method in COMMAND_OF_METHOD:
-        raise InputError(f"the method {method} belongs to {COMMAND_OF_METHOD[method]}; here, choose from {own}")
-    raise InputError(f"there is no method {quoted(method)}; choose from {own}")

@@ -7,15 +7,15 @@ import warnings
 from functools import cache
 from typing import Any
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
 from distmhd.display import files
-from distmhd.methods import wire
 from distmhd.methods.work import PolynomialWork
+from distmhd.published import check_method
 from distmhd.pulse import time_limit
 from distmhd.results import Count, Distribution, Forecast
 from distmhd.run import scheduler
 from distmhd.run.settings import Settings
-from distmhd.space.budget import Budget
+from distmhd.space import Budget
 from distmhd.space.simplify import simplify
 from distmhd.space.whole import count_solutions
 from distmhd.tasks import circuits
@@ -65,10 +65,7 @@ def solve(
         formula = as_formula(formula, **reading)
         budget = Budget.of(settings)._replace(cores=settings.room().cores, persist=cache(lambda: _warn(progress)))
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
-        try:
-            run = scheduler.run(work, settings, wire.execute)
-        finally:
-            circuits.forget()
+        run = work.run(settings)
         polynomial, solutions = work.result()
     stats = {
         "method": method,

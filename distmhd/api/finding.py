@@ -4,25 +4,22 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from itertools import combinations
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_method, check_timeout
-from distmhd.base.text import quoted
+from distmhd import published
+from distmhd.apart.spread import SetSearch
+from distmhd.apart.whole import WholePair
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
+from distmhd.base import quoted
 from distmhd.display.summary import Solution
 from distmhd.errors import InputError, OutOfTimeError, RunError
 from distmhd.formula import Formula
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 from distmhd.pulse import time_limit
 from distmhd.results import Decision, DiverseSet, FarthestPair
 from distmhd.run.settings import Settings
-from distmhd.space.budget import Budget
-from distmhd.space.component import bits_of
-from distmhd.space.simplify import simplify
-from distmhd.space.whole import satisfied_spaces
-
-if TYPE_CHECKING:
-    from distmhd.apart.spread import SetSearch
-    from distmhd.apart.whole import WholePair
+from distmhd.space import Budget, bits_of
+from distmhd.space.whole import satisfy
 
 DIVERSE_TIMEOUT = 10.0
 
@@ -44,7 +41,7 @@ def decide(
     arguments are those of `solve`.
     """
     start = time.perf_counter()
-    check_method(method, "decide")
+    published.check_method(method, "decide")
     settings = Settings(workers, memory=as_bytes(memory))
     counters: Counter[str] = Counter()
     with time_limit(check_timeout(timeout)):
@@ -52,8 +49,6 @@ def decide(
         if method == "auto":
             true = _any_solution(formula, settings)
         else:
-            from distmhd import published
-
             true = published.decide(formula, method, settings.room().lone_memory, counters)
     if true is not None and method != "auto":
         true = _with_helpers(formula, true, settings)
@@ -86,7 +81,7 @@ def farthest(
     The other arguments are those of `solve`.
     """
     start = time.perf_counter()
-    check_method(method, "farthest")
+    published.check_method(method, "farthest")
     at_least = None if at_least is None else _whole_number(at_least, "at_least", 0)
     settings = Settings(workers, ray, tasks, as_bytes(memory), None, progress)
     with time_limit(check_timeout(timeout)):
@@ -133,18 +128,13 @@ class _PairQuestion:
     def work(self) -> None:
         if self._method != "auto":
             return self._work_as_published()
-        from distmhd.apart.whole import WholePair
-
-        simplified = simplify(self._formula, self._measured)
-        if simplified is None or (spaces := satisfied_spaces(simplified, Budget.of(self._settings))) is None:
+        if (satisfied := satisfy(self._formula, self._measured, Budget.of(self._settings))) is None:
             self._upper = None
         else:
-            self._search = WholePair(simplified, spaces, self._settings)
+            self._search = WholePair(*satisfied, self._settings)
             self._search.run(self._at_least)
 
     def _work_as_published(self) -> None:
-        from distmhd import published
-
         pair = published.farthest(self._formula, self._method, self._measured, self._at_least, self._counters)
         if pair is not None:
             self._pair = [_with_helpers(self._formula, true, self._settings) for true in pair]
@@ -178,13 +168,10 @@ class _SetQuestion:
         self._unsatisfiable = False
 
     def work(self) -> None:
-        from distmhd.apart.spread import SetSearch
-
-        simplified = simplify(self._formula, self._measured)
-        if simplified is None or (spaces := satisfied_spaces(simplified, Budget.of(self._settings))) is None:
+        if (satisfied := satisfy(self._formula, self._measured, Budget.of(self._settings))) is None:
             self._unsatisfiable = True
         else:
-            self._search = SetSearch(simplified, spaces, self._k, self._settings)
+            self._search = SetSearch(*satisfied, self._k, self._settings)
             self._search.run()
 
     def answer(self, start: float, stopped: str | None) -> DiverseSet:
@@ -220,10 +207,8 @@ def _best_in_time(
 
 
 def _any_solution(formula: Formula, settings: Settings) -> frozenset[int] | None:
-    simplified = simplify(formula)
-    if simplified is None or (spaces := satisfied_spaces(simplified, Budget.of(settings))) is None:
-        return None
-    return simplified.whole([space.solution for space in spaces], ())
+    satisfied = satisfy(formula, None, Budget.of(settings))
+    return None if satisfied is None else satisfied[0].whole([space.solution for space in satisfied[1]], ())
 
 
 def _with_helpers(formula: Formula, true: frozenset[int], settings: Settings) -> frozenset[int]:
@@ -238,7 +223,7 @@ def _with_helpers(formula: Formula, true: frozenset[int], settings: Settings) ->
 def _shown(formula: Formula, true: frozenset[int]) -> Solution:
     """The solution in the input's own names, once it is checked against the input's own constraints."""
     for number, row in enumerate(formula.constraints, 1):
-        if not row.low <= sum(weight for x, weight in row.terms() if (abs(x) in true) == (x > 0)) <= row.high:
+        if not row.holds(true):
             raise RunError(f"a solution that was found breaks constraint {number}, so the result is withheld")
     return [formula.label(x) for x in sorted(true) if x <= formula.variables]
 

@@ -14,7 +14,7 @@ from typing import Any
 from distmhd.api.counting import solve
 from distmhd.errors import DistmhdError, InputError, RunError
 from distmhd.formula import Formula
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 
 COMMAND = f"python -c 'from {__name__} import main; main()'"
 _REQUEST = "request.json.gz"
@@ -40,13 +40,16 @@ def request_files(formula: Formula, options: dict[str, Any]) -> dict[str, bytes]
     return {_REQUEST: data}
 
 
-def read_ending(log: str) -> dict[str, Any] | None:
-    """The ending in a job's log, or None while there is no whole one."""
+def read_answer(log: str) -> dict[str, Any] | None:
+    """The answer in a job's log, or None while there is no whole ending. The job's error is raised again."""
     _, mark, rest = log.rpartition(f"\n{_MARK}")
     try:
-        return dict(json.loads(rest.partition("\n")[0])) if mark else None
+        ending = dict(json.loads(rest.partition("\n")[0] if mark else ""))
     except ValueError:
         return None
+    if ending["status"]:
+        raise (InputError if ending["status"] == 2 else RunError)(ending["error"])
+    return dict(ending["answer"])
 
 
 def main() -> None:
@@ -65,10 +68,3 @@ def main() -> None:
         ending = {"status": 130, "error": "; ".join(["the job was stopped", *getattr(error, "__notes__", [])])}
     print(f"\n{_MARK}{json.dumps(ending)}", flush=True)
     sys.exit(ending["status"])
-
-
-def answer_in(ending: dict[str, Any]) -> dict[str, Any]:
-    """The answer as JSON, or else the job's error raised again."""
-    if ending["status"]:
-        raise (InputError if ending["status"] == 2 else RunError)(ending["error"])
-    return dict(ending["answer"])

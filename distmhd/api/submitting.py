@@ -1,19 +1,21 @@
-"""The public `submit` and `Job`. What they need is imported on use, so that other commands start no slower."""
+"""`solve` as a job on a Ray cluster."""
 
 import os
+import shlex
 import sys
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
+from urllib.parse import urlsplit
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, check_method, check_timeout
-from distmhd.base.text import quoted
+from distmhd.api import runner
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, check_timeout
+from distmhd.base import quoted
 from distmhd.errors import DistmhdError, InputError, RunError
+from distmhd.published import check_method
 from distmhd.results import Distribution
 from distmhd.run.settings import Settings
-
-if TYPE_CHECKING:
-    from distmhd.run.submission.server import Server
+from distmhd.run.submission.server import Server, UnreachableError, last_progress, last_words
 
 _PREFIX = "distmhd-"
 
@@ -33,46 +35,31 @@ class Job:
 
     def status(self) -> str:
         """`pending`, `running`, `succeeded`, `failed` or `stopped`."""
-        return self._server().state(self.name)[0]
+        return Server(self.address).state(self.name)[0]
 
     def progress(self) -> str | None:
         """The job's last word on how far it has come, if it has run long enough to say."""
-        from distmhd.run.submission.steps import last_progress
-
-        return last_progress(self._server().log(self.name))
+        return last_progress(Server(self.address).log(self.name))
 
     def result(self, *, progress: bool = False) -> Distribution:
         """Wait for the job and return its answer, or raise its error. Interrupting this leaves the job running."""
-        import shlex
-
-        from distmhd.api import runner
-        from distmhd.run.submission import steps
-        from distmhd.run.submission.server import UnreachableError
-
         try:
-            state, message, log = steps.follow(self._server(), self.name, progress)
+            state, message, log = Server(self.address).follow(self.name, progress)
         except UnreachableError as error:
             fetch = shlex.join(["distmhd", "submit", "--address", self.address, "--fetch", self.name])
             raise RunError(f"{error}; the job may still be running, and `{fetch}` takes it up again") from error
         # Only the job's own word counts: to Ray, a job that was stopped can look like a clean exit.
-        if ending := runner.read_ending(log):
-            return Distribution.from_json(runner.answer_in(ending))
+        if answer := runner.read_answer(log):
+            return Distribution.from_json(answer)
         if state == "stopped":
             raise RunError(f"the job {self.name} was stopped before it had the answer")
-        raise RunError(f"the job {self.name} ended without an answer: {steps.last_words(message, log)}")
+        raise RunError(f"the job {self.name} ended without an answer: {last_words(message, log)}")
 
     def stop(self) -> None:
         """Stop the job, and wait until it has ended. Its checkpoint stays whole."""
-        from distmhd.run.submission.steps import follow
-
-        server = self._server()
+        server = Server(self.address)
         server.stop(self.name)
-        follow(server, self.name, progress=False)
-
-    def _server(self) -> "Server":
-        from distmhd.run.submission.server import Server
-
-        return Server(self.address)
+        server.follow(self.name, progress=False)
 
 
 @overload
@@ -100,9 +87,6 @@ def submit(
     The other arguments are those of `solve`: `memory` is for each task, `timeout` counts from the start of the job,
     and `checkpoint` is an absolute path on the cluster's head.
     """
-    from distmhd.api import runner
-    from distmhd.run.submission.steps import start
-
     check_method(method, "solve")
     job = Job(address, _PREFIX + os.urandom(6).hex())
     settings = Settings(workers, "auto", tasks, as_bytes(memory), checkpoint)
@@ -118,9 +102,9 @@ def submit(
         "timeout": check_timeout(timeout),
         "checkpoint": None if checkpoint is None else os.fspath(checkpoint),
     }
-    server = job._server()
+    server = Server(job.address)
     try:
-        start(server, job.name, runner.COMMAND, runner.request_files(formula, options))
+        server.start(job.name, runner.COMMAND, runner.request_files(formula, options))
         if detach:
             return job
         if progress:
@@ -136,8 +120,6 @@ def submit(
 
 def _checked_address(address: str) -> str:
     """The URL of a job server. A bare HOST:PORT is taken as HTTP."""
-    from urllib.parse import urlsplit
-
     url = address if "://" in str(address) else f"http://{address}"
     try:
         parts = urlsplit(url)

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import distmhd
 from distmhd import pulse
 from distmhd.api.arguments import check_timeout
-from distmhd.base.text import counted
+from distmhd.base import counted
 from distmhd.cli import streams
 from distmhd.cli.parser import COMMANDS, READING
 from distmhd.display import files

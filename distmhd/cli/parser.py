@@ -6,10 +6,12 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from distmhd.api.arguments import COMMAND_OF_METHOD
-from distmhd.base.text import printable
+from distmhd.base import VERSION, printable
+from distmhd.cli import streams
 from distmhd.formats import FORMATS
+from distmhd.kernels._native import vector_path
 from distmhd.model.constraint import CLAUSES
+from distmhd.published import METHODS_OF
 
 READING = ("format", "clauses", "transpose", "ignore_projection")
 
@@ -128,8 +130,7 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
 
 
 def _method_flag(command: str) -> dict[str, Any]:
-    user = "solve" if command in ("plan", "submit") else command
-    published = ", ".join(method for method, used_by in COMMAND_OF_METHOD.items() if used_by == user)
+    published = ", ".join(METHODS_OF.get(command, METHODS_OF["solve"]))
     return {"metavar": "NAME", "help": f"auto (the default), or a published algorithm: {published}"}
 
 
@@ -154,10 +155,6 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from distmhd.base.version import VERSION
-        from distmhd.cli import streams
-        from distmhd.kernels._native import vector_path
-
         python = ".".join(map(str, sys.version_info[:3]))
         streams.write([f"distmhd {VERSION} (vector path: {vector_path()}; Python {python})\n"])
         parser.exit()

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TextIO
 
-from distmhd.base.text import printable
+from distmhd.base import printable
 from distmhd.errors import RunError
 
 

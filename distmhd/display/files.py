@@ -3,8 +3,8 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from distmhd.base import printable, quoted
 from distmhd.base.numbers import to_decimal
-from distmhd.base.text import printable, quoted
 from distmhd.errors import InputError
 
 Path = str | os.PathLike[str]

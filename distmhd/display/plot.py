@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from distmhd.base.numbers import rounded
+from distmhd.base import rounded
 from distmhd.display.chart import distance_step
 from distmhd.display.files import Path, plot_format
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TextIO
 
-from distmhd.base.text import counted, printable
+from distmhd.base import counted, printable
 from distmhd.display.chart import BLOCKS, chart
 from distmhd.display.summary import Facts, Solution, Summary, effort
 from distmhd.formula import Formula

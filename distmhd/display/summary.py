@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from distmhd.base.numbers import format_duration, rounded
-from distmhd.base.text import counted
+from distmhd.base import counted, format_duration, rounded
 
 Facts = list[tuple[str, str]]
 Solution = list[int | str]

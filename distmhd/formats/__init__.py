@@ -8,7 +8,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.errors import InputError
 from distmhd.formats import detect
 from distmhd.formats.document import Document, Parsed

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.errors import InputError
 from distmhd.formats.document import Origin, Parsed
 from distmhd.model import limits

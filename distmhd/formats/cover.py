@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from distmhd import pulse
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.formats.document import Document, Parsed
-from distmhd.model import limits
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint, limits
 
 READING = "exact cover"
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from itertools import islice, product
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.formats.document import Document, FormatError, Parsed
 
 READERS = {

@@ -2,7 +2,7 @@
 
 import re
 
-from distmhd.base.text import counted, quoted
+from distmhd.base import quoted
 from distmhd.formats.document import Document, Parsed, count_words
 from distmhd.model.constraint import Constraint, clause
 
@@ -107,7 +107,4 @@ def _compare_with_header(document: Document, number: int, header: tuple[int, int
         if not found:
             raise document.error(number or 1, "there is no formula here; begin with `p cnf VARIABLES CLAUSES`")
         return ["there is no `p cnf` header, so the last variable is taken to be the highest in a clause"]
-    mismatch = f"the header declares {counted(header[1], 'clause')}, and the file has {found:,}"
-    if found < header[1]:
-        raise document.error(number, f"{mismatch}: the file is cut short, a 0 is missing, or the header is wrong")
-    return [f"{mismatch}; all were read"] if found > header[1] else []
+    return document.compare_count(number, "clause", header[1], found, "a 0 is missing, ")

@@ -7,7 +7,7 @@ they write a multiplicity. The .ec dialect puts the numbers of items and options
 import re
 from collections.abc import Hashable, Iterator
 
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.formats.cover import Cover
 from distmhd.formats.document import Document, Parsed, count_words
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from distmhd import pulse
-from distmhd.base.text import printable, quoted
+from distmhd.base import counted, printable, quoted
 from distmhd.errors import InputError
-from distmhd.model import limits
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint, limits
 
 OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
 
@@ -140,6 +139,13 @@ class Document(NamedTuple):
             total += count(re.sub(comment, "", "\n" + self.text[start:end]))
             self.check_size(None, literals=total)
             start = end
+
+    def compare_count(self, line: int, noun: str, declared: int, found: int, or_else: str = "") -> list[str]:
+        """Refuse a file that has fewer than its header declares. Returns a warning if it has more."""
+        mismatch = f"the header declares {counted(declared, noun)}, and the file has {found:,}"
+        if found < declared:
+            raise self.error(line, f"{mismatch}: the file is cut short, {or_else}or the header is wrong")
+        return [f"{mismatch}; all were read"] if found > declared else []
 
     def projection(self, line: int) -> str:
         """Refuse a projection line or, where the user has said to go on, return a warning."""

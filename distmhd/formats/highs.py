@@ -17,12 +17,11 @@ from pathlib import Path
 from typing import Any
 
 from distmhd import pulse
-from distmhd.base.text import printable, quoted
+from distmhd.base import printable, quoted
 from distmhd.errors import InputError, RunError
 from distmhd.formats import linear
 from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
-from distmhd.model import limits
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint, limits
 
 _HARMLESS = re.compile(
     r"appears more than once|inconsistent bounds|No objective|Hessian|"

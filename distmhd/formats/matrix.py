@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, compress
 from typing import NamedTuple
 
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.formats import table
 from distmhd.formats.cover import READING, Cover
 from distmhd.formats.document import Document, Parsed

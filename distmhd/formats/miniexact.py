@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.formats import dlx
 from distmhd.formats.cover import Cover
 from distmhd.formats.document import Document, Parsed

@@ -2,7 +2,7 @@
 
 import re
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.formats import highs, linear
 from distmhd.formats.document import Document, Parsed, count_words
 from distmhd.model import limits

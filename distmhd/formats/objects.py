@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 from distmhd import pulse
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import matrix as matrices
 from distmhd.formats.cover import Cover

@@ -1,10 +1,10 @@
 """Positive 1-in-3 SAT as two quantum computing projects store it: Qibo's text and VQCount's JSON."""
 
-from distmhd.base.text import counted
+from distmhd.base import counted
 from distmhd.errors import InputError
 from distmhd.formats.clauses import from_clauses
 from distmhd.formats.document import Document, Parsed
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 
 _READING = "exactly-one clauses"
 
@@ -29,9 +29,7 @@ def read_qibo(document: Document) -> Parsed:
         if len(constraints) == clauses:
             raise document.error(number, f"more follows the {counted(clauses, 'clause')} of the header; correct it")
         constraints.append(Constraint(tuple(triple)))
-    if len(constraints) < clauses:
-        cause = f"the header declares {counted(clauses, 'clause')}, and the file has {len(constraints):,}"
-        raise document.error(number, f"{cause}: the file is cut short, or the header is wrong")
+    document.compare_count(number, "clause", clauses, len(constraints))
     return Parsed(constraints, variables, document.origin("qibo", _READING, []))
 
 

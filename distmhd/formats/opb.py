@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import linear
 from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
-from distmhd.model import limits
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint, limits
 
 _NAME = r"[^\W\d][^\s;:<>=~*+\-!]*+"
 _LITERAL = re.compile(f"~?{_NAME}")
@@ -164,12 +163,7 @@ class _Reader:
         if not found and not self.declared and not self.names:
             raise self.document.error(1, "there is no constraint here; write each as `+1 x1 +1 x2 = 1 ;`")
         declared = self.declared.get("constraint", found)
-        mismatch = f"the header declares {counted(declared, 'constraint')}, and the file has {found:,}"
-        if found < declared:
-            line = self.document.last_line()
-            raise self.document.error(line, f"{mismatch}: the file is cut short, or the header is wrong")
-        if found > declared:
-            self.warnings.append(f"{mismatch}; all were read")
+        self.warnings += self.document.compare_count(self.document.last_line(), "constraint", declared, found)
 
     def ordered_names(self) -> list[str]:
         """All variables, those that only the header declares included. Names like x1 go in order of their numbers."""

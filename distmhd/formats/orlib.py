@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from distmhd.base.text import counted, quoted
+from distmhd.base import counted, quoted
 from distmhd.formats.cover import Cover
 from distmhd.formats.document import Document, Parsed, count_words
 from distmhd.model import limits

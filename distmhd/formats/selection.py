@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.errors import InputError
 
 _RANGE = re.compile(r"(\D*?)([0-9]{1,18})\s*-\s*\1?([0-9]{1,18})")

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import IO, Any
 
 from distmhd import pulse
-from distmhd.base.text import printable, quoted
+from distmhd.base import printable, quoted
 from distmhd.errors import InputError
 from distmhd.model import limits
 
@@ -24,10 +24,10 @@ _FOREIGN = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; pipe it in with `zstd -dc FILE | distmhd ... -`",
-    b"\x93NUMPY": "a NumPy array; load it in Python, and pass it to distmhd.Parsed.from_matrix",
+    b"\x93NUMPY": "a NumPy array; load it in Python, and pass it to distmhd.Formula.from_matrix",
     b"%PDF-": "a PDF file; give the problem as plain text",
     b"{\\rtf": "rich text; save it as plain text",
-    b"%%MatrixMarket": "a Matrix Market file; pass scipy.io.mmread(FILE) to distmhd.Parsed.from_matrix",
+    b"%%MatrixMarket": "a Matrix Market file; pass scipy.io.mmread(FILE) to distmhd.Formula.from_matrix",
     b"version https://git-lfs": "a Git LFS pointer; fetch the real file with `git lfs pull`",
 }
 _MARKS = {  # the little-endian mark of UTF-32 begins with that of UTF-16, so it comes first
@@ -74,7 +74,7 @@ def _name(source: Source) -> str:
             raise InputError(f"{quoted(source)} is not a path; to read a text, wrap it in io.StringIO")
         return "standard input" if source == "-" else printable(os.fsdecode(source))
     if not hasattr(source, "read"):
-        raise InputError(f"{quoted(source)} is not a path or an open file; for a list of clauses, use distmhd.Parsed")
+        raise InputError(f"{quoted(source)} is not a path or an open file; for a list of clauses, use distmhd.Formula")
     name = getattr(source, "name", None)
     return printable(name) if isinstance(name, str) and name else "input"
 

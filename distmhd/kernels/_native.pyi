@@ -20,8 +20,7 @@ class System:
     def __init__(
         self, variables: int, starts: Buffer, literals: Buffer, weights: Buffer, lows: Buffer, highs: Buffer, /
     ) -> None: ...
-    @property
-    def variables(self) -> int: ...
+    variables: int
     def assuming(self, literals: Sequence[int], /) -> System: ...
 
 class Search:
@@ -57,20 +56,16 @@ class Hypergraph:
     def __init__(
         self, system: System, rows_as_vertices: bool, marginals: Sequence[float], contract: bool, seed: int, /
     ) -> None: ...
-    @property
-    def size(self) -> int: ...
+    size: int
     def find_tree(self, start: str, steps: int, heat: float, seed: int, /) -> tuple[float, list[int]]:
         """Anneal a "line", "greedy" or "bisection" tree. Returns log2 of its modelled products, and its joins."""
 
 class Circuit:
     """All solutions of one side along a tree, with only the states that are part of a solution."""
 
-    @property
-    def satisfiable(self) -> bool: ...
-    @property
-    def bytes(self) -> int: ...
-    @property
-    def build_steps(self) -> int: ...
+    satisfiable: bool
+    bytes: int
+    build_steps: int
     def assuming(self, literals: Sequence[int], /) -> Circuit: ...
     def count(self) -> int: ...
     def marginals(self) -> list[float]: ...
@@ -116,13 +111,7 @@ class PairCost:
 def pair_cost(slices1: Sequence[Circuit], slices2: Sequence[Circuit], /) -> PairCost: ...
 def best_split(circuit: Circuit, other: Circuit, /) -> int | None: ...
 def evaluate_pairs(
-    slices1: Sequence[Circuit],
-    slices2: Sequence[Circuit],
-    distances: Sequence[int],
-    half_bits: int,
-    first_block: int,
-    blocks: int,
-    /,
+    slices1: Sequence[Circuit], slices2: Sequence[Circuit], distances: Sequence[int], share: tuple[int, int, int], /
 ) -> list[list[int]]:
     """For each of `slices1`, its term of the polynomial's value in each lane."""
 
@@ -137,16 +126,13 @@ class Cover:
 
     @staticmethod
     def of(system: System, distances: Sequence[int], max_bytes: int, /) -> Cover | None: ...
-    @property
-    def live_sets(self) -> int: ...
-    @property
-    def steps(self) -> float: ...
-    @property
-    def bytes(self) -> float: ...
+    live_sets: int
+    steps: float
+    bytes: float
     def summarise(self) -> tuple[int, int, int] | None:
         """The number of covers, the greatest total distance of one, and its parities. None past 128 bits."""
 
-    def evaluate(self, half_bits: int, first_block: int, blocks: int, /) -> list[int]: ...
+    def evaluate(self, share: tuple[int, int, int], /) -> list[int]: ...
 
 def lane_primes(count: int, /) -> list[int]: ...
 def vector_path() -> str: ...

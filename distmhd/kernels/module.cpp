@@ -13,8 +13,7 @@
 #include "pairs/cover.hpp"
 #include "pairs/listed.hpp"
 #include "pairs/pair_pass.hpp"
-#include "planning/hypergraph.hpp"
-#include "planning/tree.hpp"
+#include "planning/trees.hpp"
 #include "searching/orbits.hpp"
 #include "searching/search.hpp"
 
@@ -83,13 +82,7 @@ void bind_search(nb::module_& m) {
                  auto solutions = released([&] { return self.list(max_steps, max_solutions); });
                  return solutions ? nb::object(to_bytes(*solutions)) : nb::none();
              })
-        .def(
-            "estimate",
-            [](Search& self, uint64_t steps, uint64_t seed) {
-                SearchSize size = self.estimate(steps, seed);
-                return std::pair(size.steps, size.solutions);
-            },
-            Released())
+        .def("estimate", &Search::estimate, Released())
         .def("first_choice", &Search::first_choice, Released())
         .def("find", [](Search& self, const Integers& gains, uint64_t max_steps, uint64_t seed) {
             auto found = released([&] { return self.find(gains, max_steps, seed); });
@@ -168,12 +161,7 @@ void bind_pair_passes(nb::module_& m) {
     m.def("release_tables", &release_tables);
     m.def("pair_cost", &pair_cost, Released());
     m.def("best_split", &best_split, Released());
-    m.def(
-        "evaluate_pairs",
-        [](const Slices& slices1, const Slices& slices2, const Integers& distances, uint64_t half_bits,
-           size_t first_block,
-           size_t blocks) { return evaluate_pairs(slices1, slices2, distances, {half_bits, first_block, blocks}); },
-        Released());
+    m.def("evaluate_pairs", &evaluate_pairs, Released());
     m.def("farthest_pair", [](const Circuit& first, const Circuit& second, const Integers& distances) {
         FarPair pair = released([&] { return farthest_pair(first, second, distances); });
         return std::tuple(pair.distance, to_int(pair.first), to_int(pair.second));
@@ -192,12 +180,7 @@ void bind_cover(nb::module_& m) {
                  if (!summary) return nb::none();
                  return nb::make_tuple(to_int(summary->count), summary->heaviest, summary->parities);
              })
-        .def(
-            "evaluate",
-            [](const Cover& self, uint64_t half_bits, size_t first_block, size_t blocks) {
-                return self.evaluate({half_bits, first_block, blocks});
-            },
-            Released());
+        .def("evaluate", &Cover::evaluate, Released());
     m.attr("MOST_COVER_ITEMS") = Cover::kMostItems;
 }
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component, Joins
+from distmhd.model import Subproblem
+from distmhd.space import Component, Joins
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.task import Cut, Outcome, Task, require, require_component
 

@@ -5,11 +5,9 @@ from math import inf
 from typing import NamedTuple
 
 from distmhd.kernels import _native
+from distmhd.model import Subproblem
 from distmhd.model.polynomial import multiply, trimmed
-from distmhd.model.subproblem import Subproblem
-from distmhd.space import listing
-from distmhd.space.component import Component, literals_of
-from distmhd.space.space import Space, Use
+from distmhd.space import Component, Space, Use, listing, literals_of
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.task import Cut, Outcome, Plan, Quote, Task, polynomial_outcome, require, require_component
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component, Joins, literals_of
-from distmhd.space.space import Space
+from distmhd.model import Subproblem
+from distmhd.space import Component, Joins, Space, literals_of
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.encoding import Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
@@ -31,7 +30,7 @@ class Orbits(NamedTuple):
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         if wanted.pieces <= self.share.blocks or len(self.orbits) < 2:
-            return cutting.by_shares(task, self.share, wanted.pieces, lambda share: self._replace(share=share))
+            return cutting.by_shares(task, wanted.pieces)
         groups = [self.orbits[begin:end] for begin, end in cutting.ranges(len(self.orbits), wanted.pieces)]
         return [task._replace(plan=self._replace(orbits=g), seconds=task.seconds / len(groups)) for g in groups]
 
@@ -43,7 +42,7 @@ class Orbits(NamedTuple):
             values = (component.values(solution) for solution, _ in self.orbits[begin : begin + AT_A_TIME])
             alone = (system.assuming(literals_of(dict(enumerate(solution, 1)))) for solution in values)
             firsts = [circuits.compile_within(side, self.joins, memory) for side in alone]
-            terms += _native.evaluate_pairs(firsts, [second], component.distances, *self.share)
+            terms += _native.evaluate_pairs(firsts, [second], component.distances, self.share)
         weighted = [[size * residue for residue in term] for term, (_, size) in zip(terms, self.orbits, strict=True)]
         return residue_outcome(problem, self.share, weighted, len(terms))
 
@@ -65,7 +64,7 @@ def price(space: Space, rival: float) -> Quote | None:
         return sum(ways + 20 for _, ways in circuit.sizes()) * WAY_SECONDS * (40 + len(orbits) * (blocks + 1))
 
     best = space.improve(lambda circuit: seconds(circuit, rough_blocks(space)), min(rival, 3 * effort)) or tree
-    encoding, memory = tight_encoding(space, best.circuit, best.seconds), CIRCUIT_COPIES * best.circuit.bytes
+    encoding, memory = tight_encoding(space, best), CIRCUIT_COPIES * best.circuit.bytes
     if not encoding.fits or memory >= space.budget.memory:
         return None
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from distmhd.model.subproblem import Subproblem
+from distmhd.model import Subproblem
 from distmhd.tasks import cutting
 from distmhd.tasks.task import (
     Cut,

@@ -5,11 +5,10 @@ from math import log2
 from typing import Any, NamedTuple
 
 from distmhd.kernels._native import Circuit
+from distmhd.model import Subproblem
 from distmhd.model.polynomial import ZERO, Polynomial, monomial
-from distmhd.model.subproblem import Subproblem
 from distmhd.pulse import beat
-from distmhd.space.component import Component, Joins
-from distmhd.space.space import Space
+from distmhd.space import Component, Joins, Space
 from distmhd.tasks import circuits
 from distmhd.tasks.encoding import Encoding, check_answer_size
 from distmhd.tasks.task import (

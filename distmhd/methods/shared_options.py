@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from distmhd.kernels import _native
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component
-from distmhd.space.space import Space
+from distmhd.model import Subproblem
+from distmhd.space import Component, Space
 from distmhd.tasks import cutting
 from distmhd.tasks.encoding import Encoding, Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
@@ -18,14 +17,14 @@ class SharedOptions(NamedTuple):
     share: Share
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
-        return cutting.by_shares(task, self.share, wanted.pieces, SharedOptions)
+        return cutting.by_shares(task, wanted.pieces)
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
         cover = _native.Cover.of(component.system(), component.distances, memory)
         if cover is None or cover.bytes > memory:
             raise MemoryError("the sets of items do not fit")
-        return residue_outcome(problem, self.share, [cover.evaluate(*self.share)], 1)
+        return residue_outcome(problem, self.share, [cover.evaluate(self.share)], 1)
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem, whole=True)

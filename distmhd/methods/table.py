@@ -5,7 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from distmhd.methods import farthest, listing, orbits, paper, products, shared_options, tree, wide
-from distmhd.space.space import Space
+from distmhd.space import Space
 from distmhd.tasks.task import Plan, Quote
 
 NEGLIGIBLE_SECONDS = 0.01

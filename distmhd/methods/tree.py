@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component, Joins, literals_of
+from distmhd.model import Subproblem
+from distmhd.space import Compiled, Component, Joins, Space, literals_of
 from distmhd.space.multipliers import tighten
-from distmhd.space.space import Space
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.encoding import Encoding, Share, check_answer_size
 from distmhd.tasks.slices import Cubes, Grid
@@ -35,13 +34,13 @@ class Tree(NamedTuple):
             in_plan = len(self.cubes1) * len(self.cubes2) // (2 if task.problem.has_equal_sides else 1)
             parts = _by_slices(task, self, wanted._replace(pieces=max(min(pieces, in_plan), -(-pieces // blocks))))
         each = sum(part.seconds for part in parts) / pieces
-        return [piece for part in parts for piece in _by_shares(part, round(part.seconds / each) if each else pieces)]
+        return [t for part in parts for t in cutting.by_shares(part, round(part.seconds / each) if each else pieces)]
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         grid = Grid.of(*circuits.sides(problem, self.joins, memory), self.cubes1, self.cubes2)
         if grid.cost().bytes > memory:
             grid = slices.fitting_grid(grid, len(self.joins), self.share.blocks, memory)
-        terms = _native.evaluate_pairs(*grid.circuits(), Component.of(problem).distances, *self.share)
+        terms = _native.evaluate_pairs(*grid.circuits(), Component.of(problem).distances, self.share)
         return residue_outcome(problem, self.share, terms, grid.pairs)
 
     def check(self, problem: Subproblem) -> None:
@@ -54,7 +53,7 @@ def price(space: Space, rival: float) -> Quote | None:
     tree = space.improve(lambda circuit: rough_seconds(space, circuit), rival)
     if tree is None or tree.seconds > CONTENDER * rival:
         return None
-    circuit, encoding = tree.circuit, tight_encoding(space, tree.circuit, tree.seconds)
+    circuit, encoding = tree.circuit, tight_encoding(space, tree)
     if not encoding.fits:
         return None
     whole = Grid.of(circuit, circuit)
@@ -77,19 +76,12 @@ def rough_seconds(space: Space, circuit: Circuit) -> float:
     return rough_blocks(space) * sqrt(cost.cached_seconds * cost.block_seconds)
 
 
-def tight_encoding(space: Space, circuit: Circuit, seconds: float) -> Encoding:
-    """For a pass that takes about `seconds`."""
-    step_seconds = circuit.bytes * 1e-9 + space.system.variables * 2e-6
-    bound = tighten(space.component, circuit, int(min(BOUND_SHARE * seconds / step_seconds, BOUND_STEPS)))
+def tight_encoding(space: Space, tree: Compiled) -> Encoding:
+    step_seconds = tree.circuit.bytes * 1e-9 + space.system.variables * 2e-6
+    bound = tighten(space, int(min(BOUND_SHARE * tree.seconds / step_seconds, BOUND_STEPS)))
     encoding = Encoding.for_space(space, min(bound.distance, sum(space.component.distances)))
     check_answer_size(encoding.bits, encoding.digits)
     return encoding
-
-
-def _by_shares(task: Task, pieces: int) -> list[Task]:
-    plan = task.plan
-    assert isinstance(plan, Tree)
-    return cutting.by_shares(task, plan.share, pieces, lambda share: plan._replace(share=share))
 
 
 def _by_slices(task: Task, plan: Tree, wanted: Cut) -> list[Task]:

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 from distmhd.kernels import _native
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component, Joins, literals_of
-from distmhd.space.crossings import most_crossing_variable
-from distmhd.space.space import Space
+from distmhd.model import Subproblem
+from distmhd.space import Component, Joins, Space, literals_of
+from distmhd.space.trees import most_crossing_variable
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.slices import Grid
@@ -31,7 +30,7 @@ class Wide(NamedTuple):
         if not encoding.fits:
             raise MemoryError("the polynomial does not fit the lanes")
         grid = slices.fitting_grid(Grid.of(first, second), len(self.joins), encoding.blocks, memory)
-        terms = _native.evaluate_pairs(*grid.circuits(), component.distances, *encoding.whole())
+        terms = _native.evaluate_pairs(*grid.circuits(), component.distances, encoding.whole())
         value = encoding.decode([sum(lane) for lane in zip(*terms, strict=True)])
         total_distance = component.total_distance(count1, first.true_counts(), count2, second.true_counts())
         verify(value, count1 * count2, total_distance)

@@ -15,9 +15,7 @@ import msgpack
 
 from distmhd.errors import InputError
 from distmhd.methods.table import METHODS
-from distmhd.model import limits
-from distmhd.model.constraint import Constraint
-from distmhd.model.polynomial import Polynomial
+from distmhd.model import Constraint, Polynomial, limits
 from distmhd.model.subproblem import PairWeights, Subproblem
 from distmhd.tasks.task import Outcome, Task, require
 

@@ -1,24 +1,25 @@
 """The HD-polynomial as work for the scheduler: a product of factors, each of which is a sum over tasks."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from math import isqrt
 from typing import Any, NamedTuple
 
-from distmhd.base.numbers import format_size
+from distmhd.base import format_size
 from distmhd.errors import RunError
 from distmhd.formula import Formula
 from distmhd.kernels._native import LANES
 from distmhd.methods import listing, paper, wire
 from distmhd.methods.table import cheapest
-from distmhd.model import polynomial
-from distmhd.model.polynomial import ZERO, Polynomial
-from distmhd.run.work import Parcel
-from distmhd.space.budget import Budget
-from distmhd.space.component import Component
+from distmhd.model import ZERO, Polynomial, polynomial
+from distmhd.run import scheduler
+from distmhd.run.settings import Settings
+from distmhd.run.work import Parcel, Work
+from distmhd.space import Budget, Component
 from distmhd.space.simplify import simplify
 from distmhd.space.whole import count_solutions, spaces
+from distmhd.tasks import circuits
 from distmhd.tasks.cutting import MOST_PIECES
 from distmhd.tasks.encoding import Encoding, check_answer_size
 from distmhd.tasks.task import Cut, Task, verify
@@ -58,19 +59,42 @@ def parcel(task: Task, part: int) -> Parcel:
     return Parcel(wire.encode_task(task), part, task.seconds, task.memory)
 
 
-def cut_parcel(whole: Parcel, pieces: int, memory: int, counters: Counter[str]) -> list[Parcel]:
-    task = wire.decode_task(whole.payload)
-    tasks = task.plan.cut(task, Cut(min(pieces, MOST_PIECES), memory, counters))
-    if len(tasks) == 1 and tasks[0][:2] == task[:2]:
-        return [whole]
-    return [parcel(piece, whole.part) for piece in tasks]
+class _TaskWork(Work):
+    def __init__(self) -> None:
+        self.counters: Counter[str] = Counter()
+
+    def run(self, settings: Settings) -> scheduler.RunStats:
+        try:
+            return scheduler.run(self, settings, wire.execute)
+        finally:
+            circuits.forget()
+
+    def cut(self, whole: Parcel, pieces: int, memory: int) -> list[Parcel]:
+        task = wire.decode_task(whole.payload)
+        tasks = task.plan.cut(task, Cut(min(pieces, MOST_PIECES), memory, self.counters))
+        return [whole] if [piece[:2] for piece in tasks] == [task[:2]] else [parcel(t, whole.part) for t in tasks]
 
 
-class PolynomialWork:
+class FarthestWork(_TaskWork):
+    """A (max, +) pass. It hands each task's farthest pair to `offer`, which keeps the best."""
+
+    def __init__(self, task: Task, offer: Callable[[int, int], object]) -> None:
+        super().__init__()
+        self._whole, self._offer = parcel(task, 0), offer
+
+    def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
+        return b"", [self._whole]
+
+    def add(self, part: int, result: bytes) -> None:
+        if (pair := wire.decode_outcome(result).pair) is not None:
+            self._offer(*pair)
+
+
+class PolynomialWork(_TaskWork):
     """The memory of `budget` is that of the whole run."""
 
     def __init__(self, formula: Formula, measured: Collection[int] | None, method: str, budget: Budget) -> None:
-        self.counters: Counter[str] = Counter()
+        super().__init__()
         self.widest: int | None = None
         self._formula, self._measured, self._method, self._budget = formula, measured, method, budget
         self._free: Counter[int] = Counter()
@@ -102,9 +126,6 @@ class PolynomialWork:
             _Sum(total, [0] * (LANES * factor.encoding.blocks if factor.encoding else 0))
             for factor, total in zip(factors, totals[0] if totals else [None] * len(factors), strict=True)
         ]
-
-    def cut(self, parcel: Parcel, pieces: int, memory: int) -> list[Parcel]:
-        return cut_parcel(parcel, pieces, memory, self.counters)
 
     def add(self, part: int, result: bytes) -> None:
         outcome, total = wire.decode_outcome(result), self._sums[part]

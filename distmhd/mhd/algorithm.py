@@ -8,15 +8,13 @@ from collections import Counter
 from collections.abc import Callable, Collection, Generator, Iterable
 from typing import NamedTuple
 
+from distmhd.base.walks import run_nested
 from distmhd.errors import InputError
 from distmhd.formula import Formula
 from distmhd.mhd import bisection, branching
 from distmhd.mhd.node import Node, UnsatisfiableError, subproblem
 from distmhd.mhd.simplification import simplify
-from distmhd.model import polynomial
-from distmhd.model.constraint import Constraint
-from distmhd.model.polynomial import ONE, ZERO, Polynomial
-from distmhd.model.subproblem import Subproblem, distance_weights
+from distmhd.model import ONE, ZERO, Constraint, Polynomial, Subproblem, distance_weights, polynomial
 from distmhd.pulse import beat
 
 
@@ -81,21 +79,7 @@ def require_x3sat(constraints: Iterable[Constraint]) -> None:
 
 def solve(problem: Subproblem, counters: Counter[str]) -> Polynomial:
     """The value of an X3SAT subproblem. The counters get the leaves, and how often each case fired."""
-    # The path is a list of generators, because the tree can be deeper than Python lets calls nest.
-    path = [_evaluate(_checked_node(problem), counters)]
-    value: Polynomial | None = None
-    while True:
-        try:
-            child = next(path[-1]) if value is None else path[-1].send(value)
-        except StopIteration as finished:
-            path.pop()
-            result: Polynomial = finished.value
-            if not path:
-                return result
-            value = result
-        else:
-            path.append(_evaluate(child, counters))
-            value = None
+    return run_nested(_evaluate(_checked_node(problem), counters))
 
 
 def branch(problem: Subproblem, counters: Counter[str]) -> list[Subproblem] | None:
@@ -120,8 +104,8 @@ def _checked_node(problem: Subproblem) -> Node:
     return Node.of(problem)
 
 
-def _evaluate(node: Node, counters: Counter[str]) -> Generator[Node, Polynomial, Polynomial]:
-    """The paper's recursive MHD. It yields a child where it would call itself, and is sent the child's value."""
+def _evaluate(node: Node, counters: Counter[str]) -> Generator[object, Polynomial, Polynomial]:
+    """The paper's recursive MHD. It yields its calls of itself to `run_nested`."""
     factors, branchings = _reduce(node, counters)
     if not branchings:
         counters["leaves"] += 1
@@ -129,7 +113,7 @@ def _evaluate(node: Node, counters: Counter[str]) -> Generator[Node, Polynomial,
         counters[case] += 1
         total = ZERO
         while children:
-            total = polynomial.add(total, (yield children.pop()))
+            total = polynomial.add(total, (yield _evaluate(children.pop(), counters)))
         if not total:
             return ZERO
         factors.append(total)

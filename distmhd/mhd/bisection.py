@@ -4,8 +4,9 @@ The functions are right on any simplified node. Only their cost rests on the bou
 """
 
 from functools import lru_cache
-from itertools import combinations
+from itertools import chain, combinations
 
+from distmhd.base.walks import connected
 from distmhd.mhd.brute_force import TooManyError, solutions, sum_over_pairs
 from distmhd.mhd.node import Node, Scope
 from distmhd.mhd.weights import are_powers
@@ -28,20 +29,8 @@ BISECTION_STARTS = 32
 def independent_groups(node: Node) -> list[Node]:
     """Nodes with no common variable, one for each connected set of clauses. The factors of p_main stay behind."""
     groups = []
-    seen: set[int] = set()
-    for start in node.p:
-        if start in seen:
-            continue
-        seen.add(start)
-        variables, clauses = [start], {}
-        for x in variables:
-            for scope in node.scopes_of[x]:
-                if scope not in clauses:
-                    clauses[scope] = node.clauses[scope]
-                    for y in scope:
-                        if y not in seen:
-                            seen.add(y)
-                            variables.append(y)
+    for variables in connected(node.p, lambda x: chain.from_iterable(node.scopes_of[x])):
+        clauses = {scope: node.clauses[scope] for x in variables for scope in node.scopes_of[x]}
         s1, s2 = ({x: s[x] for x in variables if x in s} for s in node.s)
         scopes_of = {x: node.scopes_of[x] for x in variables}
         p = {x: node.p[x] for x in variables}

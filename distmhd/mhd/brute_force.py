@@ -7,8 +7,7 @@ from operator import getitem
 
 from distmhd.mhd.node import CACHE_ENTRIES, Node, Row, Scope
 from distmhd.mhd.weights import are_powers, times
-from distmhd.model import polynomial
-from distmhd.model.polynomial import ZERO, Polynomial
+from distmhd.model import ZERO, Polynomial, polynomial
 
 
 class TooManyError(Exception):

@@ -7,11 +7,9 @@ variables, so whatever counts scopes counts dissimilar clauses, as the paper doe
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import product
+from itertools import compress, product
 
-from distmhd.model import polynomial
-from distmhd.model.constraint import Constraint
-from distmhd.model.polynomial import Polynomial
+from distmhd.model import Constraint, Polynomial, polynomial
 from distmhd.model.subproblem import PairWeights, Subproblem
 
 SIDES = (0, 1)
@@ -170,10 +168,5 @@ def _scope(constraint: Constraint) -> Scope:
 @lru_cache(CACHE_ENTRIES)
 def _rows(similar: tuple[Clause, ...], side: int, known: tuple[int | None, ...]) -> tuple[Row, ...]:
     scope = _scope(similar[0][side])
-
-    def satisfies(row: Row, constraint: Constraint) -> bool:
-        true_literals = sum(row[scope.index(abs(literal))] == (literal > 0) for literal in constraint.literals)
-        return constraint.low <= true_literals <= constraint.high
-
     candidates = product(*((0, 1) if value is None else (value,) for value in known))
-    return tuple(row for row in candidates if all(satisfies(row, clause[side]) for clause in similar))
+    return tuple(row for row in candidates if all(clause[side].holds({*compress(scope, row)}) for clause in similar))

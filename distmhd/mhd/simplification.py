@@ -9,8 +9,7 @@ from functools import lru_cache, reduce
 
 from distmhd.mhd.node import CACHE_ENTRIES, SIDES, Clause, Node, Row, Scope, UnsatisfiableError
 from distmhd.mhd.weights import merged
-from distmhd.model import polynomial
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint, polynomial
 from distmhd.pulse import beat
 
 

@@ -1,9 +1,9 @@
 """The one kind of constraint: `low <= weight of the true literals <= high`, on 0/1 variables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from distmhd.base.text import quoted
+from distmhd.base import quoted
 from distmhd.errors import InputError
 
 CLAUSES = ("exactly-one", "at-least-one")
@@ -24,6 +24,10 @@ class Constraint(NamedTuple):
     def terms(self) -> Iterator[tuple[int, int]]:
         """Each literal with its weight."""
         return zip(self.literals, self.weights or (1,) * len(self.literals), strict=True)
+
+    def holds(self, true: Container[int]) -> bool:
+        """Whether it holds where exactly these variables are true."""
+        return self.low <= sum(weight for x, weight in self.terms() if (abs(x) in true) == (x > 0)) <= self.high
 
 
 def clause(literals: tuple[int, ...], clauses: str) -> Constraint:

@@ -1,5 +1,6 @@
 """Exact polynomials in u, as tuples of coefficients from u^0 up, with no trailing zeros."""
 
+import heapq
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
@@ -63,8 +64,6 @@ def product(factors: Iterable[Polynomial]) -> Polynomial:
 
 def _balanced_product(powers: Counter[Polynomial]) -> Polynomial:
     """Always multiplying the two shortest factors keeps the total within a logarithm of the last product."""
-    import heapq
-
     from flint import fmpz_poly
 
     heap = [(len(f) * power, k, fmpz_poly(list(f)) ** power) for k, (f, power) in enumerate(powers.items())]

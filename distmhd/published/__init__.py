@@ -4,30 +4,30 @@ Each adds to `counters` the leaves of its search tree, under "leaves", and one k
 """
 
 from collections import Counter
+from importlib import import_module
+from typing import Any
 
+from distmhd.base import quoted
 from distmhd.errors import InputError
 from distmhd.formula import Formula
 
 DECIDE_METHODS = ("bonnet-paschos", "hoi-stephan", "split-and-list")
 FARTHEST_METHODS = ("dahllof-p", "dahllof-q")
+METHODS_OF = {"solve": ("mhd",), "decide": DECIDE_METHODS, "farthest": FARTHEST_METHODS}
+
+
+def check_method(method: str, command: str) -> None:
+    if method != "auto" and method not in METHODS_OF[command]:
+        own = ", ".join(["auto", *METHODS_OF[command]])
+        for other in (other for other, methods in METHODS_OF.items() if method in methods):
+            raise InputError(f"the method {method} belongs to {other}; here, choose from {own}")
+        raise InputError(f"there is no method {quoted(method)}; choose from {own}")
 
 
 def decide(formula: Formula, method: str, memory: int, counters: Counter[str]) -> frozenset[int] | None:
     """The true variables of a solution, helpers left out, or None if there is none. `memory` is in bytes."""
-    if method == "bonnet-paschos":
-        from distmhd.published import bonnet_paschos
-
-        solution = bonnet_paschos.decide(formula, counters)
-    elif method == "hoi-stephan":
-        from distmhd.published import hoi_stephan
-
-        solution = hoi_stephan.decide(formula, counters)
-    elif method == "split-and-list":
-        from distmhd.published import split_and_list
-
-        solution = split_and_list.decide(formula, memory, counters)
-    else:
-        raise InputError(f"{method!r} is not a published method for decide: use one of {', '.join(DECIDE_METHODS)}")
+    room = [memory] if method == "split-and-list" else []  # The others need only polynomial space.
+    solution = _algorithm(method, "decide")(formula, *room, counters)
     return None if solution is None else _shown(formula, solution)
 
 
@@ -38,19 +38,14 @@ def farthest(
 
     With `at_least`, any two that are at least so far apart, or None if there are none.
     """
-    if measured is None:
-        measured = frozenset(range(1, formula.variables + 1))
-    if method == "dahllof-p":
-        from distmhd.published import dahllof_p
-
-        pair = dahllof_p.farthest(formula, measured, at_least, counters)
-    elif method == "dahllof-q":
-        from distmhd.published import dahllof_q
-
-        pair = dahllof_q.farthest(formula, measured, at_least, counters)
-    else:
-        raise InputError(f"{method!r} is not a published method for farthest: use one of {', '.join(FARTHEST_METHODS)}")
+    measured = frozenset(range(1, formula.variables + 1)) if measured is None else measured
+    pair = _algorithm(method, "farthest")(formula, measured, at_least, counters)
     return None if pair is None else (_shown(formula, pair[0]), _shown(formula, pair[1]))
+
+
+def _algorithm(method: str, command: str) -> Any:
+    check_method(method, command)
+    return getattr(import_module(f"{__name__}.{method.replace('-', '_')}"), command)
 
 
 def _shown(formula: Formula, solution: frozenset[int]) -> frozenset[int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from distmhd.errors import InputError
 from distmhd.formula import Formula
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 
 LARGEST_J = 4
 """Hoi and Stephan go as far as G4XSAT."""

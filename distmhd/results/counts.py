@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from distmhd.base import counted
 from distmhd.base.numbers import format_duration, format_size, from_decimal, rounded, to_decimal
-from distmhd.base.text import counted
 from distmhd.display.files import csv_lines
 from distmhd.display.summary import NO_SOLUTION, Summary, method_used
 from distmhd.results.result import FORMAT_VERSION, Result

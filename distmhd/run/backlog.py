@@ -3,7 +3,7 @@
 import heapq
 from dataclasses import dataclass
 
-from distmhd.base.numbers import format_size
+from distmhd.base import format_size
 from distmhd.errors import RunError
 from distmhd.run import policy
 from distmhd.run.reducer import Reducer, Tasks, cost

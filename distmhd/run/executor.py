@@ -38,9 +38,11 @@ class Executor(Protocol):
     """Runs tasks somewhere. It moves bytes, never retries, and is given at most one task for each core."""
 
     name: str
+    _room: Room
 
     def room(self) -> Room:
         """What there is to run on now. On a cluster it changes."""
+        return self._room
 
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         """Start a task that may use `limit` bytes and is thought to need `expected`."""
@@ -53,9 +55,11 @@ class Executor(Protocol):
 
     def want(self, cores: int) -> None:
         """Say how many cores the remaining work could use, for a cluster that can grow."""
+        return
 
     def close(self) -> None:
         """Stop every task, and leave no process behind."""
+        return
 
 
 def run_attempt(
@@ -81,7 +85,7 @@ def _cause(error: Exception) -> bytes:
     return text.encode(errors="backslashreplace")
 
 
-class InProcessExecutor:
+class InProcessExecutor(Executor):
     """Runs each task within `wait`, with no other thread or process."""
 
     name = "in-process"
@@ -90,9 +94,6 @@ class InProcessExecutor:
         self._function = function
         self._room = Room(1, memory, memory)
         self._next: tuple[int, bytes, int] | None = None
-
-    def room(self) -> Room:
-        return self._room
 
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         self._next = ticket, payload, limit
@@ -103,10 +104,4 @@ class InProcessExecutor:
         return [run_attempt(self._function, *task, passing=(DistmhdError,))] if task else []
 
     def cancel(self, ticket: int) -> None:
-        self._next = None
-
-    def want(self, cores: int) -> None:
-        """One thread is all there is."""
-
-    def close(self) -> None:
         self._next = None

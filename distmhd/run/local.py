@@ -9,7 +9,7 @@ import threading
 import time
 
 from distmhd.run.child import Child, Parent
-from distmhd.run.executor import Attempt, Status, TaskFunction, run_attempt
+from distmhd.run.executor import Attempt, Executor, Status, TaskFunction, run_attempt
 from distmhd.run.settings import Room
 
 _REQUEST = struct.Struct("<Q")
@@ -18,7 +18,7 @@ _REPLY = struct.Struct("<Bd")
 """The status and the CPU seconds. The data follow."""
 
 
-class LocalExecutor:
+class LocalExecutor(Executor):
     """Runs each task in one of up to `room.cores` processes, which start as they are needed."""
 
     name = "local"
@@ -28,9 +28,6 @@ class LocalExecutor:
         self._room = room
         self._ticket_of: dict[Child, int | None] = {}
         self._selector = selectors.DefaultSelector()
-
-    def room(self) -> Room:
-        return self._room
 
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         worker = self._worker_with(None) or self._start()

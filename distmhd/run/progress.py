@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
-from distmhd.base.numbers import format_duration
+from distmhd.base import format_duration
 
 if TYPE_CHECKING:
     from rich.progress import Progress

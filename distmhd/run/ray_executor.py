@@ -1,6 +1,8 @@
 """The executor of Ray tasks, on a connection that is already there. It neither opens nor closes one."""
 
+import importlib
 import math
+import platform
 import queue
 import time
 from collections.abc import Callable
@@ -11,8 +13,8 @@ from typing import Any
 import ray
 from ray import exceptions
 
-from distmhd.base.version import VERSION
-from distmhd.run.executor import Attempt, Status
+from distmhd.base import VERSION
+from distmhd.run.executor import Attempt, Executor, Status
 from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
 
 _SURVEY_SECONDS = 1.0
@@ -30,9 +32,6 @@ def _entry_point(module: str, name: str) -> Callable[[bytes, int], _Reply]:
     wanted, unfit = VERSION, int(Status.UNFIT)
 
     def distmhd_task(payload: bytes, limit: int) -> _Reply:
-        import importlib
-        import platform
-
         try:
             found = importlib.import_module("distmhd").__version__
             if found != wanted:
@@ -50,7 +49,7 @@ def _entry_point(module: str, name: str) -> Callable[[bytes, int], _Reply]:
     return distmhd_task
 
 
-class RayExecutor:
+class RayExecutor(Executor):
     """Runs `module.name` as Ray tasks. One thread may wait while another submits and cancels."""
 
     name = "ray"

@@ -71,7 +71,7 @@ def _environment(address: str | None, folder: str) -> dict[str, str]:
     return environment | private_environment(folder) | {"PYTHONPATH": os.pathsep.join(import_path())}
 
 
-class RelayExecutor:
+class RelayExecutor(Executor):
     """The driver's end. It returns from its constructor once Ray is ready."""
 
     name = "ray"
@@ -94,9 +94,6 @@ class RelayExecutor:
         except BaseException:
             self.close()
             raise
-
-    def room(self) -> Room:
-        return self._room
 
     def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
         self._send("submit", ticket, payload, limit, expected)

@@ -4,7 +4,7 @@ import os
 import sys
 import time
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from distmhd import pulse
 from distmhd.errors import InputError, RunError
@@ -23,8 +23,7 @@ _SECONDS_FOR_A_NEW_CORE = 60.0
 """A node takes a minute or more to start, so a cluster is asked for one core for each minute of work that is left."""
 
 
-@dataclass(frozen=True)
-class RunStats:
+class RunStats(NamedTuple):
     """What a run took."""
 
     tasks: int
@@ -38,8 +37,7 @@ class RunStats:
     """The CPU time within the tasks that ended in this run."""
 
 
-@dataclass(frozen=True)
-class Outline:
+class Outline(NamedTuple):
     """What a run would take, before the work that cutting repeats."""
 
     workers: int

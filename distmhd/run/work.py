@@ -1,11 +1,9 @@
 """What the scheduler sees of a computation: bytes with a cost, and no mathematics."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 
-@dataclass(frozen=True)
-class Parcel:
+class Parcel(NamedTuple):
     """A task in its wire format, with what scheduling needs to know of it."""
 
     payload: bytes
@@ -18,22 +16,24 @@ class Parcel:
 
 
 class Work(Protocol):
-    """A computation that is made of sums over independent tasks."""
+    """A computation that is made of sums over independent tasks. Only a checkpoint needs `identity` and `resume`."""
 
     def identity(self) -> bytes:
         """A digest of the formula and of the settings that change the answer. It is known before planning."""
+        raise TypeError("this work cannot keep a checkpoint")
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
         """Plan for tasks of at most `memory` bytes. Returns what `resume` needs, and the uncut tasks."""
 
     def resume(self, state: bytes) -> None:
         """Take up the state that `start` returned in an earlier run, in place of planning."""
+        raise TypeError("this work cannot keep a checkpoint")
 
-    def cut(self, parcel: Parcel, pieces: int, memory: int) -> list[Parcel]:
+    def cut(self, whole: Parcel, pieces: int, memory: int) -> list[Parcel]:
         """Replace a task by about `pieces` tasks, or more to get nearer to `memory` bytes each.
 
         Their results add up to the task's. One cut makes a few hundred tasks at most, so they may need cutting
-        again. The list is empty if the task adds nothing, and is `[parcel]` if it cannot be cut.
+        again. The list is empty if the task adds nothing, and is `[whole]` if it cannot be cut.
         """
 
     def add(self, part: int, result: bytes) -> None:
@@ -41,3 +41,4 @@ class Work(Protocol):
 
     def follow_up(self, part: int) -> list[Parcel]:
         """The tasks that become known once all earlier tasks of a part are added. It changes no state."""
+        return []

@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import CHECK_PRIME
-from distmhd.model.constraint import Constraint
-from distmhd.model.polynomial import ONE
-from distmhd.model.subproblem import Subproblem, distance_weights
+from distmhd.model import ONE, Constraint, Subproblem, distance_weights
 
 
 class Component(NamedTuple):

@@ -1,7 +1,7 @@
 """CP-SAT on one or more copies of a formula. Importing it takes about a second, so that waits until it is asked."""
 
-from collections.abc import Callable, Sequence
-from itertools import combinations
+from collections.abc import Callable
+from itertools import combinations, compress
 from math import floor
 from typing import Any
 
@@ -12,22 +12,13 @@ from distmhd.space.component import Component
 _TICK_SECONDS = 0.05
 
 
-def any_solution(component: Component, threads: int, seconds: float) -> tuple[int | None, bool]:
-    """A solution if one is found in time, and whether none exists."""
-    from ortools.sat.python import cp_model
-
-    model = cp_model.CpModel()
-    found: list[int] = []
-    infeasible, _ = _solve(model, [_add_copy(model, component)], threads, seconds, found.extend)
-    return found[0] if found else None, infeasible
-
-
 def spread(
     component: Component, k: int, wanted: range, threads: int, seconds: float, offer: Callable[[list[int]], object]
 ) -> int | None:
     """Offers k solutions whose least distance is in `wanted`, ever better ones. Distances move in the range's step.
 
-    Returns a distance that no k solutions exceed, or None if it has proven none below the end of the range.
+    Returns a distance that no k solutions exceed, or None if it has proven none below the end of the range. With
+    k = 1 it looks for any solution, and a distance below the range says that there is none.
     """
     from ortools.sat.python import cp_model
 
@@ -35,8 +26,16 @@ def spread(
     copies = [_add_copy(model, component) for _ in range(k)]
     level = model.new_int_var(0, len(wanted) - 1, "")
     for first, second in combinations(copies, 2):
-        model.add(_distance(model, component, first, second) >= wanted.start + wanted.step * level)
-    model.maximize(level)
+        differing = []  # Each is true only where the copies differ, so they bound the distance from below.
+        for a, b in compress(zip(first, second, strict=True), component.distances):
+            beat()
+            differing.append(differs := model.new_bool_var(""))
+            model.add(differs <= a + b)
+            model.add(differs <= 2 - a - b)
+        distance = cp_model.LinearExpr.weighted_sum(differing, list(filter(None, component.distances)))
+        model.add(distance >= wanted.start + wanted.step * level)
+    if k > 1:
+        model.maximize(level)
     infeasible, bound = _solve(model, copies, threads, seconds, offer)
     if infeasible:
         return wanted.start - 1
@@ -56,22 +55,6 @@ def _add_copy(model: Any, component: Component) -> list[Any]:
             total = LinearExpr.weighted_sum(literals, row.weights or [1] * len(literals))
             model.add_linear_constraint(total, row.low, row.high)
     return variables
-
-
-def _distance(model: Any, component: Component, first: Sequence[Any], second: Sequence[Any]) -> Any:
-    """At most the distance of two copies, and free to be equal to it."""
-    from ortools.sat.python.cp_model import LinearExpr
-
-    differing, distances = [], []
-    for a, b, distance in zip(first, second, component.distances, strict=True):
-        if distance:
-            beat()
-            differs = model.new_bool_var("")
-            model.add(differs <= a + b)
-            model.add(differs <= 2 - a - b)
-            differing.append(differs)
-            distances.append(distance)
-    return LinearExpr.weighted_sum(differing, distances)
 
 
 def _solve(

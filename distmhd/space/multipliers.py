@@ -1,75 +1,59 @@
-"""An upper bound on the greatest distance from passes over one side alone.
+"""An upper bound on the sum of the distances among k solutions, from passes over one side alone.
 
-For any multiplier m in [-1, 1] and bits a and b, `a xor b <= 1 - m + m (a + b)`. Summed over the variables, the
-right side is linear in each solution, so its maximum takes one (max, +) pass over the circuit. Subgradient steps
-then lower the bound. Multipliers are whole multiples of 1 / SCALE, which keeps the bound exact.
+A variable that is true in t of them parts t (k - t) pairs, which lies below a line `height + m t` of any slope m. For
+two solutions, that is `a xor b <= 1 - m + m (a + b)`. Summed over the variables, the line is linear in each solution,
+so its maximum takes one (max, +) pass. Subgradient steps on the slopes, which are Lagrange multipliers, then lower the
+bound. They are whole multiples of 1 / SCALE, which keeps it exact.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from distmhd.kernels._native import Circuit
-from distmhd.space.component import Component
+from distmhd.space.space import Space
 
 SCALE = 256
 
 
 class Bound(NamedTuple):
-    """Two solutions are at most `(base + gain(a) + gain(b)) / SCALE` apart, where gain sums over true variables."""
+    """The distances among k solutions add up to at most `(base + their gains) / SCALE`. True variables gain."""
 
     gains: Sequence[int]
     base: int
     best_gain: int
+    k: int = 2
+
+    @property
+    def scaled(self) -> int:
+        return self.base + self.k * self.best_gain
 
     @property
     def distance(self) -> int:
-        return (self.base + 2 * self.best_gain) // SCALE
+        return self.scaled // SCALE
 
     def least_gain(self, distance: int) -> int:
-        """What each of two solutions must gain if they are to be `distance` apart."""
-        return distance * SCALE - self.base - self.best_gain
+        """What each solution must gain if the sum is to be `distance`."""
+        return distance * SCALE - self.scaled + self.best_gain
 
 
-def tighten(component: Component, circuit: Circuit, steps: int, reached: int = 0) -> Bound:
-    """The best bound after `steps` steps. It stops early on meeting a distance known to be `reached`."""
-    multipliers = [max(-1.0, min(1.0, 2 - 4 * share)) for share in circuit.marginals()]
-    direction = [0.0] * len(multipliers)
+def tighten(space: Space, steps: int, reached: int = 0, k: int = 2) -> Bound:
+    """The best bound after `steps` steps, on a list or a circuit. It stops on meeting a sum known to be `reached`."""
+    distances = space.component.distances
+    shares = [0.5] * len(distances)
+    slopes = [k - 2 * k * share for share in (space.compiled.circuit.marginals() if space.compiled else shares)]
     best = None
     for step in range(steps + 1):
-        gains = [round(SCALE * m) * d for m, d in zip(multipliers, component.distances, strict=True)]
-        gain, solution = circuit.best(gains)
-        bound = Bound(gains, SCALE * sum(component.distances) - sum(gains), gain)
-        if best is None or bound.base + 2 * bound.best_gain < best.base + 2 * best.best_gain:
-            best = bound
+        slopes = [max(1 - k, min(k - 1, m)) for m in slopes]
+        scaled = [round(SCALE * m) for m in slopes]
+        touching = [min(((k + 1) * SCALE - m) // (2 * SCALE), k - 1) for m in scaled]
+        gain, solution = space.best(gains := [m * d for m, d in zip(scaled, distances, strict=True)])
+        base = sum(d * t * (SCALE * (k - t) - m) for d, t, m in zip(distances, touching, scaled, strict=True))
+        if best is None or base + k * gain < best.scaled:
+            best = Bound(gains, base, gain, k)
         if best.distance <= reached:
             break
         # Successive solutions are far apart, so single gradients zigzag and their running mean is followed.
-        values = component.values(solution)
-        direction = [0.6 * old + 0.4 * (1 - 2 * value) for old, value in zip(direction, values, strict=True)]
-        length = 0.5 * (1 - step / (steps + 1)) ** 2 + 0.01
-        multipliers = [max(-1.0, min(1.0, m + length * g)) for m, g in zip(multipliers, direction, strict=True)]
+        shares = [0.6 * old + 0.4 * value for old, value in zip(shares, space.component.values(solution), strict=True)]
+        length = (0.5 if k == 2 else 0.7) * (1 - step / (steps + 1)) ** 2 + 0.01
+        slopes = [m + length * (t - k * share) for m, t, share in zip(slopes, touching, shares, strict=True)]
     assert best is not None
     return best
-
-
-def total_distance_bound(
-    component: Component, best: Callable[[Sequence[int]], tuple[int, int]], k: int, steps: int
-) -> int:
-    """The same bound for the sum of the distances among k solutions. `best` maximises a gain over the solutions.
-
-    A variable that is true in t of them parts t (k - t) pairs, which lies below a line `height + m t` of any slope m.
-    """
-    distances = component.distances
-    slopes, shares = [0.0] * len(distances), [0.5] * len(distances)
-    least = SCALE * sum(distances) * (k * k // 4)
-    for step in range(steps):
-        scaled = [round(SCALE * m) for m in slopes]
-        touching = [((k + 1) * SCALE - m) // (2 * SCALE) for m in scaled]
-        gain, solution = best([m * d for m, d in zip(scaled, distances, strict=True)])
-        heights = (d * t * (SCALE * (k - t) - m) for d, t, m in zip(distances, touching, scaled, strict=True))
-        least = min(least, sum(heights) + k * gain)
-        shares = [0.6 * old + 0.4 * value for old, value in zip(shares, component.values(solution), strict=True)]
-        length = 0.7 * (1 - step / steps) ** 2 + 0.01
-        moved = (m + length * (t - k * share) for m, t, share in zip(slopes, touching, shares, strict=True))
-        slopes = [max(1 - k, min(k - 1, m)) for m in moved]
-    return least // SCALE

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from distmhd.formula import Formula
 from distmhd.kernels._native import MOST_COVER_ITEMS
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 from distmhd.pulse import beat
 from distmhd.space.component import Component
 
@@ -202,9 +202,7 @@ def _link_overlapping_clauses(rows: list[Constraint], known: _Equalities) -> Non
 def _equate_by_trial(rows: list[Constraint], known: _Equalities) -> None:
     variables = sorted({abs(literal) for row in rows for literal in row.literals})
     trials = ({known.true, *literals} for literals in product(*((x, -x) for x in variables)))
-    solutions = [
-        true for true in trials if all(r.low <= sum(w for x, w in r.terms() if x in true) <= r.high for r in rows)
-    ]
+    solutions = [true for true in trials if all(row.holds(true) for row in rows)]
     if not solutions:
         raise _ContradictionError
     for x, y in combinations([*variables, known.true], 2):

@@ -9,13 +9,12 @@ from typing import NamedTuple
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.model.constraint import Constraint
+from distmhd.model import Constraint
 from distmhd.space import cpsat, listing
 from distmhd.space.budget import Budget
 from distmhd.space.component import Component, bits_of
-from distmhd.space.crossings import most_crossing_variable
 from distmhd.space.leaning import Leaning
-from distmhd.space.trees import Compiled, TreeSearch
+from distmhd.space.trees import Compiled, TreeSearch, most_crossing_variable
 
 FIRST_EFFORT = 0.004
 """The ways to the solutions take turns with growing effort, in modelled seconds, since none knows what it needs."""
@@ -52,6 +51,7 @@ class Space:
         self.component, self.budget, self._fixed = component, budget, fixed
         self.system = component.system().assuming(fixed) if fixed else component.system()
         self.search, self.trees = _native.Search(self.system), TreeSearch(self.system, budget)
+        self.is_long = self.system.variables >= LONG_FORMULA
         self.leaning = Leaning(component, self.system)
         self.listed: bytes | None = None
         """Empty once it is known, in whatever way, that there is no solution."""
@@ -81,10 +81,8 @@ class Space:
             space._explore(space._is_counted_or_stuck, Use())
             if space.listed is not None:
                 total += len(space.listed) // self.component.solution_bytes
-            elif space.compiled:
-                total += space.compiled.circuit.count()
-            elif space._count is not None:
-                total += space._count
+            elif space.is_counted:
+                total += space.compiled.circuit.count() if space.compiled else space.count()
             else:
                 x = most_crossing_variable(self.component, space.trees.modelled[1], set(map(abs, space._fixed)))
                 assert x is not None, "listing counts a side whose variables are all fixed"
@@ -114,12 +112,9 @@ class Space:
 
     def total_distance(self) -> int | None:
         """The sum of the distances of all ordered pairs, modulo CHECK_PRIME. It takes a list or a circuit."""
-        if self.compiled:
-            true = self.compiled.circuit.true_counts()
-        elif self.listed is not None:
-            true = self.component.true_counts(self.listed)
-        else:
+        if not self.is_explicit:
             return None
+        true = self.compiled.circuit.true_counts() if self.compiled else self.component.true_counts(self.listed or b"")
         return self.component.total_distance(self.count(), true, self.count(), true)
 
     # What is known.
@@ -131,10 +126,6 @@ class Space:
     @cached_property
     def balanced(self) -> Compiled | None:
         return self.trees.balanced()
-
-    @property
-    def is_long(self) -> bool:
-        return self.system.variables >= LONG_FORMULA
 
     @property
     def is_explicit(self) -> bool:
@@ -222,10 +213,10 @@ class Space:
 
     def try_listing(self, seconds: float, most: float) -> bool:
         most = int(min(most, listing.fitting_solutions(self.component, self.budget.memory)))
-        if self.listed is None and not self.compiled:
+        if self.listed is None and self.compiled:
+            self.listed = self.compiled.circuit.solutions() if self.count() <= most else None
+        elif self.listed is None:
             self.listed = self.search.list(listing.steps_in(seconds), most)
-        elif self.listed is None and self.compiled and self.count() <= most:
-            self.listed = self.compiled.circuit.solutions()
         return self.listed is not None
 
     def try_compiling(self, effort: float, use: Use) -> bool:
@@ -255,7 +246,9 @@ class Space:
         seconds = min(10 * effort, self._affordable(use))
         if self._found is None and self.needs_cp_sat(min(effort, seconds / 4)) and seconds > 2 * self._cp_sat_seconds:
             rows = (*self.component.constraints, *(Constraint((literal,)) for literal in self._fixed))
-            self._note(*cpsat.any_solution(self.component._replace(constraints=rows), self.budget.threads, seconds))
+            component, found = self.component._replace(constraints=rows), list[int]()
+            bound = cpsat.spread(component, 1, range(1), self.budget.threads, seconds, found.extend)
+            self._note(found[0] if found else None, bound == -1)
             self._cp_sat_seconds = seconds
 
     def _note(self, found: int | None, refuted: bool) -> None:

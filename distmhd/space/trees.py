@@ -5,7 +5,8 @@ that really survive, and the recipes that do well get more turns. Effort is coun
 the clock, so a plan is repeatable.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from math import inf, log2, sqrt
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit, System
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
-from distmhd.space.component import Joins
+from distmhd.space.component import Component, Joins
 
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
 STEP_SECONDS = 1e-8
@@ -210,3 +211,25 @@ class TreeSearch:
 def _compiled(system: System, joins: Joins, steps: int, memory: int) -> Compiled | None:
     circuit = _native.build_circuit(system, joins, min(steps, 1 << 60), memory)
     return None if circuit is None else Compiled(joins, circuit, 0.0)
+
+
+def most_crossing_variable(component: Component, joins: Joins, fixed: Collection[int]) -> int | None:
+    """Where to branch if the tree does not compile: the open variable that takes most rows off its widest cuts."""
+    rows = [[abs(x) for x in row.literals if abs(x) not in fixed] for row in component.constraints]
+    below: list[Counter[int]] = [Counter() for _ in component.distances]
+    for r, row in enumerate(rows):
+        for x in row:
+            below[x - 1][r] += 1
+    load = [0] * len(rows)
+    for left, right in zip(joins[::2], joins[1::2], strict=True):
+        beat()
+        crossing = Counter({r: k for r, k in (below[left] + below[right]).items() if k < len(rows[r])})
+        below[left], below[right] = Counter(), Counter()
+        below.append(crossing)
+        for r in crossing:
+            load[r] += 1 << len(crossing)
+    scores = {x: 0 for x in range(1, len(component.distances) + 1) if x not in fixed}
+    for row, weight in zip(rows, load, strict=True):
+        for x in row:
+            scores[x] += weight // len(row)
+    return max(scores, key=scores.__getitem__, default=None)

@@ -1,13 +1,14 @@
 """A whole formula as the product of its components' spaces."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from math import prod
 
+from distmhd.formula import Formula
 from distmhd.kernels._native import CHECK_PRIME
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
-from distmhd.space.simplify import Simplified
+from distmhd.space.simplify import Simplified, simplify
 from distmhd.space.space import Space
 
 
@@ -18,14 +19,18 @@ def spaces(simplified: Simplified, budget: Budget) -> Iterator[tuple[Space, int]
         yield Space(component, budget), copies
 
 
-def satisfied_spaces(simplified: Simplified, budget: Budget) -> list[Space] | None:
-    """The space of each component, with a solution found in it, or None if one has none."""
+def satisfy(
+    formula: Formula, measured: Collection[int] | None, budget: Budget
+) -> tuple[Simplified, list[Space]] | None:
+    """The simplified formula and each component's space, with a solution found in it. None if there is no solution."""
+    if (simplified := simplify(formula, measured)) is None:
+        return None
     found = {}
     for space, _ in spaces(simplified, budget):
         if space.any_solution() is None:
             return None
         found[space.component] = space
-    return [found[component] for component in simplified.components]
+    return simplified, [found[component] for component in simplified.components]
 
 
 def count_solutions(simplified: Simplified | None, budget: Budget, measure: bool = False) -> tuple[int, int | None]:

@@ -2,10 +2,8 @@
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.model.constraint import Constraint
-from distmhd.model.subproblem import Subproblem
-from distmhd.space.component import Component, Joins, literals_of
-from distmhd.space.trees import Compiled
+from distmhd.model import Constraint, Subproblem
+from distmhd.space import Compiled, Component, Joins, literals_of
 
 NO_LIMIT = 1 << 62
 

@@ -4,12 +4,13 @@ import heapq
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count, pairwise
+from typing import Any
 
+from distmhd.model import Subproblem
 from distmhd.model.polynomial import multiply
-from distmhd.model.subproblem import Subproblem
 from distmhd.pulse import beat
 from distmhd.tasks.encoding import Share
-from distmhd.tasks.task import Cut, Plan, Task
+from distmhd.tasks.task import Cut, Task
 
 MOST_PIECES = 320
 """The scheduler cuts again for more, which keeps few tasks in its memory at a time."""
@@ -36,11 +37,12 @@ def ranges(size: int, pieces: int) -> list[tuple[int, int]]:
     return list(pairwise(size * k // pieces for k in range(pieces + 1)))
 
 
-def by_shares(task: Task, share: Share, pieces: int, plan_for: Callable[[Share], Plan]) -> list[Task]:
-    """Lanes are independent, so this repeats only the one-sided work."""
-    half_bits, first, blocks = share
+def by_shares(task: Task, pieces: int) -> list[Task]:
+    """For a plan that has a `share`. Lanes are independent, so this repeats only the one-sided work."""
+    plan: Any = task.plan
+    half_bits, first, blocks = plan.share
     shares = [Share(half_bits, first + begin, end - begin) for begin, end in ranges(blocks, pieces)]
-    return [task._replace(plan=plan_for(part), seconds=task.seconds * part.blocks / blocks) for part in shares]
+    return [task._replace(plan=plan._replace(share=s), seconds=task.seconds * s.blocks / blocks) for s in shares]
 
 
 def branch(problem: Subproblem, x: int, side: int) -> Iterator[Subproblem]:

@@ -13,7 +13,7 @@ from distmhd.kernels._native import LANES, MOST_LANES, lane_primes
 from distmhd.model import limits
 from distmhd.model.polynomial import Polynomial, trimmed
 from distmhd.pulse import beat
-from distmhd.space.space import Space
+from distmhd.space import Space
 
 # Python divides in quadratic time, which at this many lanes costs as much as importing FLINT.
 FLINT_LANES = 2000

@@ -6,9 +6,8 @@ from typing import NamedTuple, Protocol
 
 from distmhd.errors import RunError
 from distmhd.kernels._native import CHECK_PRIME, LANES
-from distmhd.model import limits
+from distmhd.model import Subproblem, distance_weights, limits
 from distmhd.model.polynomial import ZERO, Polynomial, multiply
-from distmhd.model.subproblem import Subproblem, distance_weights
 from distmhd.tasks.encoding import Encoding, Share
 
 

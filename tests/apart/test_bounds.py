@@ -19,7 +19,7 @@ from tests.apart.cases import random_component
 def by_multipliers(component, k):
     space = Space(component, Budget(1 << 30))
     assert space.try_listing(1.0, 10_000)
-    return multipliers.total_distance_bound(component, space.best, k, 40)
+    return multipliers.tighten(space, 40, k=k).distance
 
 
 BOUNDS = [packing.total_distance_bound, relaxation.total_distance_bound, by_multipliers]

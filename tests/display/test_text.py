@@ -4,8 +4,7 @@ import tracemalloc
 from math import comb
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import distmhd
 from distmhd import Count, Decision, Distribution, DiverseSet, FarthestPair, Forecast, Formula

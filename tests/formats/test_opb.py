@@ -2,8 +2,7 @@ import operator
 from itertools import product
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from distmhd import Constraint
 from tests.formats.reading import assert_well_formed, labelled, parse, refusal, solved

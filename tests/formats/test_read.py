@@ -213,3 +213,9 @@ def test_text_formats_import_no_slow_library():
     )
     command = [sys.executable, "-c", f"import sys; before = set(sys.modules); {program}"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("source", [[[1, 2]], io.BytesIO(b"\x93NUMPY"), io.BytesIO(b"%%MatrixMarket")])
+def test_advice_names_a_public_class(source):
+    with pytest.raises(InputError, match=r"distmhd\.Formula\b"):
+        read(source)

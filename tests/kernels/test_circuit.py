@@ -1,12 +1,14 @@
 import random
+from math import comb
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks import families
+from distmhd import Constraint
 from distmhd.kernels import _native
+from distmhd.space import Budget, Compiled, Space
 from distmhd.space.component import Component
 from distmhd.space.multipliers import SCALE, tighten
 from tests import oracle
@@ -32,9 +34,17 @@ def test_counts_parities_and_marginals(component, seed):
     assert circuit.count() == len(found)
     parities = {gain(component.distances, solution) % 2 for solution in found}
     assert circuit.parities(component.distances) == sum(1 << p for p in parities)
+    true = [sum(s >> x & 1 for s in found) for x in range(len(component.distances))]
+    listed, size = circuit.solutions(), component.solution_bytes
+    assert sorted(int.from_bytes(listed[k : k + size], "little") for k in range(0, len(listed), size)) == sorted(found)
+    assert circuit.true_counts() == component.true_counts(listed) == true
     if found:
-        shares = [sum(s >> x & 1 for s in found) / len(found) for x in range(len(component.distances))]
-        assert circuit.marginals() == pytest.approx(shares)
+        assert circuit.marginals() == pytest.approx([count / len(found) for count in true])
+
+
+def test_counts_of_each_variable_past_the_prime():
+    component = Component((Constraint(tuple(range(1, 201)), 70, 70),), (1,) * 200)
+    assert compiled(component, 0).true_counts() == [comb(199, 69) % _native.CHECK_PRIME] * 200
 
 
 @given(components(), rngs)
@@ -72,7 +82,9 @@ def test_the_greatest_distance_and_its_bound(component, steps):
         distance, a, b = _native.farthest_pair(circuit, circuit, component.distances)
         assert distance == component.distance(a, b) == degree
         assert {a, b} <= set(oracle.bit_sets(component))
-        bound = tighten(component, circuit, steps)
+        space = Space(component, Budget(LOTS))
+        space.listed, space.trees.best = None, Compiled((), circuit, 0.0)
+        bound = tighten(space, steps)
         assert bound.distance >= degree
         assert bound.base + gain(bound.gains, a) + gain(bound.gains, b) >= SCALE * degree
 

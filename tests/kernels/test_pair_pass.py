@@ -2,7 +2,6 @@ import random
 
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from benchmarks import families
 from distmhd import Constraint, Formula
@@ -20,7 +19,7 @@ LOTS = 1 << 40
 
 def evaluate(component, grid, count):
     encoding = Encoding.covering(count**2, sum(component.distances), even=False)
-    terms = _native.evaluate_pairs(*grid.circuits(), component.distances, *encoding.whole())
+    terms = _native.evaluate_pairs(*grid.circuits(), component.distances, encoding.whole())
     return encoding.decode([sum(lane) for lane in zip(*terms, strict=True)])
 
 
@@ -71,7 +70,7 @@ def test_shared_options(vector_path, component):
     count, heaviest, parities = cover.summarise()
     assert count == len(oracle.bit_sets(component))
     encoding = Encoding.covering(count**2, 2 * heaviest, parities != 3)
-    assert encoding.decode(cover.evaluate(*encoding.whole())) == oracle.component_polynomial(component)
+    assert encoding.decode(cover.evaluate(encoding.whole())) == oracle.component_polynomial(component)
 
 
 @pytest.mark.parametrize("row", [Constraint((1, -2)), Constraint((1, 2, 3), 2, 2), Constraint((1, 1, 2, 3))])

@@ -1,9 +1,9 @@
 import random
 from collections import Counter
+from functools import cache
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks import families
 from distmhd import Constraint, Formula
@@ -39,14 +39,20 @@ def test_histograms(vector_path, component):
         assert trimmed(_native.distance_histogram(listed, other, component.distances)) == expected
 
 
-@pytest.mark.parametrize(("variables", "count", "weights"), [(40, 1100, [1]), (2500, 150, [1]), (200, 300, [0, 1, 77])])
-def test_many_words_and_many_solutions(vector_path, variables, count, weights):
+@cache
+def many_solutions(variables, count, weights):
     rng = random.Random(variables)
     component = Component((), tuple(rng.choices(weights, k=variables)))
     found = [rng.getrandbits(variables) for _ in range(count)]
-    listed = b"".join(solution.to_bytes(component.solution_bytes, "little") for solution in found)
     masks = {w: sum(1 << x for x, d in enumerate(component.distances) if d == w) for w in weights}
-    counts = Counter(sum(w * ((a ^ b) & mask).bit_count() for w, mask in masks.items()) for a in found for b in found)
+    by_weight = [[w * ((a ^ b) & mask).bit_count() for a in found for b in found] for w, mask in masks.items()]
+    return component, found, Counter(map(sum, zip(*by_weight, strict=True)))
+
+
+@pytest.mark.parametrize(("variables", "count", "weights"), [(40, 1100, [1]), (2500, 150, [1]), (200, 300, [0, 1, 77])])
+def test_many_words_and_many_solutions(vector_path, variables, count, weights):
+    component, found, counts = many_solutions(variables, count, tuple(weights))
+    listed = b"".join(solution.to_bytes(component.solution_bytes, "little") for solution in found)
     histogram = _native.distance_histogram(listed, listed, component.distances)
     assert {k: pairs for k, pairs in enumerate(histogram) if pairs} == counts
     distance, i, j = _native.farthest_listed(listed, listed, component.distances, LOTS)
@@ -78,7 +84,7 @@ def check_orbits(component, found):
         for a, size in orbits:
             for b in found:
                 by_orbits[component.distance(a, b)] += size
-        assert by_orbits == Counter(component.distance(a, b) for a in found for b in found)
+        assert by_orbits == Counter(dict(enumerate(oracle.histogram(found, component.distances))))
     return orbits
 
 

@@ -1,6 +1,6 @@
 """A checkpoint that an earlier version wrote must still resume, or the format's version must change.
 
-`python -m tests.methods.test_sample_checkpoint` writes the sample for the present format.
+`python -m tests.methods.test_sample_checkpoint` writes the last of SAMPLES in the present format.
 """
 
 import shutil
@@ -8,12 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
+import pytest
+
 import distmhd
 from distmhd.methods import wire
-from distmhd.run import checkpoint
 from tests import oracle
 
-SAMPLE = Path(__file__).parent / f"format-{checkpoint.VERSION}.checkpoint"
+SAMPLES = [Path(__file__).with_name(name) for name in ("format-1.checkpoint", "format-1-state-2.checkpoint")]
 FORMULA = distmhd.Formula(
     [[1, 2, 3], [3, 4, -5], [5, 6, 7], [7, 8, 9], [-9, 10, 11], [11, 12, 1], [2, 13, 14], [6, 15, -13]], 16
 )
@@ -41,8 +42,9 @@ def assert_resumes(path):
     assert result.stats["resumed_tasks"] == FINISHED < result.stats["tasks"]
 
 
-def test_the_kept_sample_resumes(tmp_path):
-    assert_resumes(shutil.copy(SAMPLE, tmp_path))
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
+def test_a_kept_sample_resumes(tmp_path, sample):
+    assert_resumes(shutil.copy(sample, tmp_path))
 
 
 def test_a_fresh_sample_resumes(tmp_path):
@@ -51,4 +53,4 @@ def test_a_fresh_sample_resumes(tmp_path):
 
 
 if __name__ == "__main__":
-    write_sample(SAMPLE)
+    write_sample(SAMPLES[-1])

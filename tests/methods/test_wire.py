@@ -3,8 +3,7 @@ from pathlib import Path
 
 import msgpack
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from distmhd import Formula, InputError, RunError
 from distmhd.methods import wire

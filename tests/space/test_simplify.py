@@ -1,7 +1,6 @@
 from itertools import combinations, product
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from benchmarks import families
 from distmhd import Constraint, Formula

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "core/pulse.hpp"
+#include "compiling/passes.hpp"
 
 namespace distmhd {
 
@@ -49,44 +49,31 @@ struct Residue {
     }
 };
 
-// Floats would overflow, so only their shares are kept.
-void rescale(std::vector<Residue>&) {}
-void rescale(std::vector<double>& values) {
+// Bit p is set if some assignment has a weight of parity p.
+struct Parities {
+    uint8_t seen = 0;
+
+    void operator+=(Parities other) { seen |= other.seen; }
+    Parities operator*(Parities other) const {
+        return {uint8_t(seen == 3 || other.seen == 3 ? 3 : 1 + (seen != other.seen))};
+    }
+};
+
+void scale_to_one(std::vector<double>& values) {
     double sum = 1e-300;
     for (double value : values) sum += value;
     for (double& value : values) value /= sum;
 }
 
-// For each variable, the solutions in which it is true: count what lies inside each state, and then what lies outside.
-template <class Number>
-std::vector<Number> count_true(const Circuit& circuit) {
-    const std::vector<Node>& nodes = circuit.nodes;
-    Pulse pulse;
-    std::vector<std::vector<Number>> inside(nodes.size()), outside(nodes.size());
-    for (size_t v = 0; v < nodes.size(); pulse.spend(nodes[v++].ways.size())) {
-        const Node& node = nodes[v];
-        inside[v].assign(node.width, v < circuit.variables ? Number{1} : Number{});
-        outside[v].assign(node.width, v == circuit.root() ? Number{1} : Number{});
-        for (uint32_t s = 0; v >= circuit.variables && s < node.width; s++)
-            for (Way way : node.ways_of(s)) inside[v][s] += inside[node.left][way.left] * inside[node.right][way.right];
-        rescale(inside[v]);
-    }
-    std::vector<Number> result(circuit.variables);
-    for (size_t v = nodes.size(); v-- > 0;) {
-        const Node& node = nodes[v];
-        rescale(outside[v]);
-        for (uint32_t s = 0; s < node.width; s++) {
-            if (v < circuit.variables) {
-                if (node.values[s]) result[v] += outside[v][s];
-                continue;
-            }
-            for (Way way : node.ways_of(s)) {
-                outside[node.left][way.left] += outside[v][s] * inside[node.right][way.right];
-                outside[node.right][way.right] += outside[v][s] * inside[node.left][way.left];
-            }
-        }
-    }
-    return result;
+// For each variable, the solutions in which it is true.
+template <class Number, class Settle>
+std::vector<Number> count_true(const Circuit& circuit, Number one, Settle settle) {
+    auto outside = outside_pass(circuit, inside_pass(circuit, [&](size_t, int) { return one; }, settle), one, settle);
+    std::vector<Number> counts(circuit.variables);
+    for (size_t x = 0; x < circuit.variables; x++)
+        for (uint32_t s = 0; s < circuit.nodes[x].width; s++)
+            if (circuit.nodes[x].values[s]) counts[x] = outside[x][s];
+    return counts;
 }
 
 }  // namespace
@@ -143,11 +130,11 @@ std::vector<uint64_t> Circuit::count() const {
     return counts[root()].digits;
 }
 
-std::vector<double> Circuit::marginals() const { return count_true<double>(*this); }
+std::vector<double> Circuit::marginals() const { return count_true(*this, 1.0, scale_to_one); }
 
 std::vector<uint64_t> Circuit::true_counts() const {
     std::vector<uint64_t> counts;
-    for (Residue count : count_true<Residue>(*this)) counts.push_back(count.value);
+    for (Residue count : count_true(*this, Residue{1}, kAsTheyAre)) counts.push_back(count.value);
     return counts;
 }
 
@@ -177,22 +164,8 @@ void Circuit::append_solution(const std::vector<uint32_t>& state, Bits& solution
 
 int Circuit::parities(const std::vector<int64_t>& weights) const {
     require_one_per_variable(*this, weights);
-    std::vector<std::vector<uint8_t>> seen(nodes.size());
-    for (size_t v = 0; v < nodes.size(); v++) {
-        const Node& node = nodes[v];
-        seen[v].resize(node.width);
-        for (uint32_t s = 0; s < node.width; s++) {
-            if (v < variables) {
-                seen[v][s] = 1 << (node.values[s] & weights[v] & 1);
-                continue;
-            }
-            for (Way way : node.ways_of(s)) {
-                int a = seen[node.left][way.left], b = seen[node.right][way.right];
-                seen[v][s] |= a == 3 || b == 3 ? 3 : a == b ? 1 : 2;
-            }
-        }
-    }
-    return satisfiable() ? seen[root()][0] : 0;
+    auto inside = inside_pass(*this, [&](size_t x, int value) { return Parities{uint8_t(1 << (value & weights[x]))}; });
+    return satisfiable() ? inside[root()][0].seen : 0;
 }
 
 }  // namespace distmhd

@@ -128,18 +128,19 @@ std::optional<Cover::Summary> Cover::summarise() const {
     return overflow ? std::nullopt : std::optional(of_set.back());
 }
 
-std::vector<uint32_t> Cover::evaluate(Points points) const {
-    if (points.blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
+std::vector<uint32_t> Cover::evaluate(Share share) const {
+    auto [half_bits, first_block, blocks] = share;
+    if (blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
     size_t sets = live_sets();
-    if (!sets) return std::vector<uint32_t>(points.blocks * kLanes);
+    if (!sets) return std::vector<uint32_t>(blocks * kLanes);
     Arena arena;
     Lanes *shared = arena.room_for<Lanes>(2 * sets), *rest = shared + sets;
     // Complements stand in the opposite order.
     std::vector<uint32_t> residues, rising(sets), falling(sets);
     std::iota(rising.begin(), rising.end(), 0);
     std::iota(falling.rbegin(), falling.rend(), 0);
-    for (size_t block = 0; block < points.blocks; block++) {
-        Field field(points.first_block + block, points.half_bits);
+    for (size_t block = 0; block < blocks; block++) {
+        Field field(first_block + block, half_bits);
         shared[0] = rest[0] = field.u_to_the(0);
         std::vector<Lanes> if_shared, if_rest;
         for (int64_t distance : distances_) {

@@ -35,7 +35,7 @@ class Cover {
 
     // Nothing if the count passes 128 bits.
     std::optional<Summary> summarise() const;
-    std::vector<uint32_t> evaluate(Points points) const;
+    std::vector<uint32_t> evaluate(Share share) const;
 
   private:
     struct Option {

@@ -46,12 +46,12 @@ void join(const Node& a, const Node& b, Matrix left, Matrix right, Matrix parent
     if (&a == &b) mirror_lower_triangle(parent, pulse);
 }
 
-std::pair<Way, Way> ways_reaching(int32_t distance, std::span<const Way> firsts, std::span<const Way> seconds,
-                                  Matrix left, Matrix right, Pulse& pulse) {
-    for (Way a : firsts) {
-        for (Way b : seconds)
+std::pair<Way, Way> ways_reaching(int32_t distance, std::span<const Way> ways1, std::span<const Way> ways2, Matrix left,
+                                  Matrix right, Pulse& pulse) {
+    for (Way a : ways1) {
+        for (Way b : ways2)
             if (left.row(a.left)[b.left] + right.row(a.right)[b.right] == distance) return {a, b};
-        pulse.spend(seconds.size());
+        pulse.spend(ways2.size());
     }
     throw std::logic_error("a greatest distance has no ways that reach it");
 }
@@ -85,11 +85,8 @@ FarPair farthest_pair(const Circuit& first, const Circuit& second, const std::ve
                                     tables[node.left], tables[node.right], pulse);
         s[node.left] = a.left, s[node.right] = a.right, t[node.left] = b.left, t[node.right] = b.right;
     }
-    FarPair pair{*tables.back().cells, Bits(words_for(first.variables)), Bits(words_for(first.variables))};
-    for (size_t x = 0; x < first.variables; x++) {
-        pair.first[x / 64] |= uint64_t{first.nodes[x].values[s[x]]} << x % 64;
-        pair.second[x / 64] |= uint64_t{second.nodes[x].values[t[x]]} << x % 64;
-    }
+    FarPair pair{*tables.back().cells, {}, {}};
+    first.append_solution(s, pair.first), second.append_solution(t, pair.second);
     return pair;
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "core/pulse.hpp"
+#include "compiling/passes.hpp"
 #include "core/random.hpp"
 #include "pairs/pair_pass.hpp"
 
@@ -21,45 +21,35 @@ constexpr double kScheduleBytesPerWay = 64, kScheduleBytesPerNode = 256;
 // The share of a table's entries that are not in the cache when they are needed.
 double missed(double cells) { return cells / (cells + 200'000); }
 
-// For 32 variables at a time: bit 2k + b of a state's mask says that variable k can be b in a solution through it.
+// For 32 variables at a time: bit 2k + b says that variable k can be b.
+struct Possible {
+    uint64_t bits = 0;
+
+    void operator+=(Possible other) { bits |= other.bits; }
+    Possible operator*(Possible other) const { return {bits & other.bits}; }
+};
+
+// What is possible in the solutions through each state.
 class ValueMasks {
   public:
-    ValueMasks(const Circuit& circuit, std::span<const uint32_t> variables)
-        : circuit_(circuit), inside_(circuit.nodes.size()), outside_(circuit.nodes.size()) {
-        const auto& nodes = circuit.nodes;
-        for (size_t v = 0; v < nodes.size(); v++) {
-            inside_[v].assign(nodes[v].width, v < circuit.variables ? ~uint64_t{0} : 0);
-            outside_[v].assign(nodes[v].width, v == circuit.root() ? ~uint64_t{0} : 0);
-        }
-        for (size_t k = 0; k < variables.size(); k++)
-            for (uint32_t s = 0; s < 2; s++)
-                inside_[variables[k]][s] ^= uint64_t{1} << (2 * k + !nodes[variables[k]].values[s]);
-        for (size_t v = circuit.variables; v < nodes.size(); v++) {
-            const uint64_t *left = inside_[nodes[v].left].data(), *right = inside_[nodes[v].right].data();
-            for (uint32_t s = 0; s < nodes[v].width; s++)
-                for (Way way : nodes[v].ways_of(s)) inside_[v][s] |= left[way.left] & right[way.right];
-        }
-        for (size_t v = circuit.root(); v >= circuit.variables; v--) {
-            const Node& node = nodes[v];
-            for (uint32_t s = 0; s < node.width; s++)
-                for (Way way : node.ways_of(s)) {
-                    outside_[node.left][way.left] |= outside_[v][s] & inside_[node.right][way.right];
-                    outside_[node.right][way.right] |= outside_[v][s] & inside_[node.left][way.left];
-                }
-        }
+    ValueMasks(const Circuit& circuit, std::span<const uint32_t> variables) : circuit_(circuit) {
+        std::vector<uint64_t> bit_of(circuit.variables);
+        for (size_t k = 0; k < variables.size(); k++) bit_of[variables[k]] = uint64_t{1} << 2 * k;
+        inside_ = inside_pass(circuit, [&](size_t x, int value) { return Possible{~(bit_of[x] << !value)}; });
+        outside_ = outside_pass(circuit, inside_, Possible{~uint64_t{0}});
     }
 
     using Shares = std::array<double, 64>;
 
     Shares surviving_states(size_t v) const {
-        return sample(circuit_.nodes[v].width, [&](size_t s) { return inside_[v][s] & outside_[v][s]; });
+        return sample(circuit_.nodes[v].width, [&](size_t s) { return inside_[v][s] * outside_[v][s]; });
     }
 
     Shares surviving_ways(size_t v) const {
         const Node& node = circuit_.nodes[v];
         return sample(node.ways.size(), [&](size_t k) {
             size_t s = std::upper_bound(node.starts.begin(), node.starts.end(), k) - node.starts.begin() - 1;
-            return outside_[v][s] & inside_[node.left][node.ways[k].left] & inside_[node.right][node.ways[k].right];
+            return outside_[v][s] * inside_[node.left][node.ways[k].left] * inside_[node.right][node.ways[k].right];
         });
     }
 
@@ -70,7 +60,7 @@ class ValueMasks {
         size_t taken = std::min<size_t>(size, 255);
         uint64_t counts[8] = {};
         for (size_t k = 0; k < taken; k++) {
-            uint64_t bits = mask(taken == size ? k : mix(k + 1) % size);
+            uint64_t bits = mask(taken == size ? k : mix(k + 1) % size).bits;
             for (int b = 0; b < 8; b++) counts[b] += bits >> b & 0x0101010101010101;
         }
         Shares shares;
@@ -79,7 +69,7 @@ class ValueMasks {
     }
 
     const Circuit& circuit_;
-    std::vector<std::vector<uint64_t>> inside_, outside_;
+    StateValues<Possible> inside_, outside_;
 };
 
 struct Load {
@@ -182,7 +172,7 @@ std::optional<uint32_t> best_split(const Circuit& circuit, const Circuit& other)
             double score = (repeated + 0.02) / (1.0001 - larger);
             if (score < best_score) best_score = score, best = variables[k];
         }
-        pulse.spend(circuit.bytes() / 4);
+        pulse.spend(circuit.bytes() / 8);
     }
     return best;
 }

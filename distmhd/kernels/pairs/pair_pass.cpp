@@ -119,8 +119,9 @@ TableLayout lay_out_tables(const Circuit& first, const Circuit& second) {
 }
 
 std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const Slices& slices2,
-                                                  const std::vector<int64_t>& distances, Points points) {
-    if (points.blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
+                                                  const std::vector<int64_t>& distances, Share share) {
+    auto [half_bits, first_block, blocks] = share;
+    if (blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
     Pulse pulse;
     struct ReleaseIfLarge {
         ~ReleaseIfLarge() {
@@ -128,8 +129,8 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
         }
     } at_end;
     std::vector<Field> fields;
-    for (size_t block = 0; block < points.blocks; block++, pulse.spend(5000))
-        fields.emplace_back(points.first_block + block, points.half_bits);
+    for (size_t block = 0; block < blocks; block++, pulse.spend(5000))
+        fields.emplace_back(first_block + block, half_bits);
     std::vector<Schedule> schedules;
     for (const Circuit* second : slices2) schedules.push_back(schedule(*second));
 
@@ -139,19 +140,19 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
         const Circuit& first = *slices1[i];
         require_one_per_variable(first, distances);
         Schedule own = equal ? Schedule() : schedule(first);
-        std::vector<Lanes> sums(points.blocks);
+        std::vector<Lanes> sums(blocks);
         for (size_t j = 0; j < (equal ? i + 1 : slices2.size()); j++) {
             require_same_tree(first, *slices2[j]);
             if (!first.satisfiable() || !slices2[j]->satisfiable()) continue;
             const Schedule& rows = equal ? schedules[i] : &first == slices2[j] ? schedules[j] : own;
             PairPass pass(first, *slices2[j], rows, schedules[j], kept_arena, pulse);
-            for (size_t block = 0; block < points.blocks; block++) {
+            for (size_t block = 0; block < blocks; block++) {
                 const Field& field = fields[block];
                 Lanes value = pass.run(field, distances);
                 sums[block] = field.add(sums[block], equal && i != j ? field.add(value, value) : value);
             }
         }
-        for (size_t block = 0; block < points.blocks; block++) fields[block].append(sums[block], residues[i]);
+        for (size_t block = 0; block < blocks; block++) fields[block].append(sums[block], residues[i]);
     }
     return residues;
 }

@@ -16,7 +16,7 @@ using Slices = std::vector<const Circuit*>;
 // For each of `slices1`, the sum of u^distance over its solutions and those of all `slices2`, modulo the prime of each
 // lane. Where the two lists are equal, only the total is meaningful: each pair of slices is visited once.
 std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const Slices& slices2,
-                                                  const std::vector<int64_t>& distances, Points points);
+                                                  const std::vector<int64_t>& distances, Share share);
 
 // Returns to the system the memory that `evaluate_pairs` keeps between calls in this thread.
 void release_tables();

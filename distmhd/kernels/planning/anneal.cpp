@@ -4,8 +4,7 @@
 
 #include "core/pulse.hpp"
 #include "pairs/pair_pass.hpp"
-#include "planning/hypergraph.hpp"
-#include "planning/tree.hpp"
+#include "planning/trees.hpp"
 
 namespace distmhd {
 

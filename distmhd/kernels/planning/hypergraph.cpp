@@ -1,11 +1,10 @@
-#include "planning/hypergraph.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <queue>
 
 #include "core/pulse.hpp"
+#include "planning/trees.hpp"
 
 namespace distmhd {
 

@@ -6,7 +6,7 @@
 #include <queue>
 
 #include "core/pulse.hpp"
-#include "planning/hypergraph.hpp"
+#include "planning/trees.hpp"
 
 namespace distmhd {
 

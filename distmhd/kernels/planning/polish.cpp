@@ -9,7 +9,7 @@
 #include "core/pulse.hpp"
 #include "core/random.hpp"
 #include "pairs/pair_pass.hpp"
-#include "planning/tree.hpp"
+#include "planning/trees.hpp"
 
 namespace distmhd {
 

@@ -74,11 +74,11 @@ std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions
     return solutions;
 }
 
-SearchSize Search::estimate(uint64_t steps, uint64_t seed) {
+std::pair<double, double> Search::estimate(uint64_t steps, uint64_t seed) {
     if (root_status_ != Status::kOpen) return {1, double(root_status_ == Status::kSolved)};
     constexpr double kHopeless = 1e100;
     Random random(seed);
-    SearchSize sum{0, 0};
+    double all_steps = 0, solutions = 0;
     Mark root = mark();
     size_t descents = 0;
     for (uint64_t end = pulse_.spent() + steps; !descents || pulse_.spent() < end; descents++) {
@@ -90,13 +90,13 @@ SearchSize Search::estimate(uint64_t steps, uint64_t seed) {
             bool follow = random.unit() < choice.chance;
             like_it /= follow ? choice.chance : 1 - choice.chance;
             status = follow ? decide(choice.variable, choice.value) : refute(choice, tightest_, tightest_weight_);
-            sum.steps += like_it * (pulse_.spent() - before);
-            if (pulse_.spent() > end + 4 * steps) like_it = sum.steps = kHopeless;
+            all_steps += like_it * (pulse_.spent() - before);
+            if (pulse_.spent() > end + 4 * steps) like_it = all_steps = kHopeless;
         }
-        if (status != Status::kConflict) sum.solutions += like_it;
+        if (status != Status::kConflict) solutions += like_it;
         undo(root);
     }
-    return {sum.steps / descents, sum.solutions / descents};
+    return {all_steps / descents, solutions / descents};
 }
 
 int64_t Search::first_choice() {

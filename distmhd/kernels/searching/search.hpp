@@ -16,10 +16,6 @@ namespace distmhd {
 // Solutions one after another, each in `words_for(variables)` words.
 using Solutions = std::vector<uint64_t>;
 
-struct SearchSize {
-    double steps, solutions;
-};
-
 class Search {
   public:
     explicit Search(const System& system);
@@ -27,8 +23,9 @@ class Search {
     // All solutions; nothing if there are more than `max_solutions` or the search passes `max_steps`.
     std::optional<Solutions> list(uint64_t max_steps, uint64_t max_solutions);
 
-    // Knuth's estimate of `list` from random descents, which together take about `steps`.
-    SearchSize estimate(uint64_t steps, uint64_t seed);
+    // Knuth's estimate of the steps and the solutions of `list`, from random descents, which together take about
+    // `steps`.
+    std::pair<double, double> estimate(uint64_t steps, uint64_t seed);
 
     // The signed literal on which the search would branch first, or 0 if propagation leaves no choice.
     int64_t first_choice();

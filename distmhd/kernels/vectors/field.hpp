@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <map>
+#include <tuple>
 #include <vector>
 
 #include "vectors/vector_path.hpp"
@@ -17,11 +18,8 @@ constexpr size_t kMostLanes = 800'000;
 
 std::vector<uint32_t> lane_primes(size_t count);
 
-// Which lanes to evaluate, in blocks of kLanes, and where.
-struct Points {
-    uint64_t half_bits;
-    size_t first_block, blocks;
-};
+// Which lanes to evaluate, and where: `half_bits`, the first block of kLanes, and the number of blocks.
+using Share = std::tuple<uint64_t, size_t, size_t>;
 
 class Field {
   public:

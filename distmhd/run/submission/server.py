@@ -2,15 +2,20 @@
 
 import logging
 import os
+import re
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from pathlib import Path
 from typing import Any, TypeVar
 
 from distmhd import pulse
-from distmhd.base.text import printable
+from distmhd.base import printable
 from distmhd.errors import InputError, RunError
+from distmhd.run.submission import shipping
 
 T = TypeVar("T")
 
@@ -18,6 +23,9 @@ _ANSWER_SECONDS = 30.0
 _TRANSFER_SECONDS = 900.0
 _OVERRIDES = ("RAY_ADDRESS", "RAY_API_SERVER_ADDRESS")
 """Ray's client would obey these in place of the address that it is given."""
+_PATIENCE_SECONDS = 120.0
+"""How long a job is followed through a server that does not answer."""
+_LONGEST_POLL = 3.0
 ENDED = ("succeeded", "failed", "stopped")
 
 
@@ -41,7 +49,48 @@ class Server:
         finally:
             os.environ.update(hidden)
 
-    def start(self, name: str, command: str, runtime_env: dict[str, Any] | None = None) -> None:
+    def start(self, name: str, command: str, files: dict[str, bytes]) -> None:
+        """Upload the files, and the package if the cluster lacks it, and start the job."""
+        with tempfile.TemporaryDirectory() as scratch:
+            working = Path(scratch, "job")
+            working.mkdir()
+            for file, data in files.items():
+                (working / file).write_bytes(data)
+            runtime_env: dict[str, Any] = {"working_dir": str(working)}
+            if wheel := shipping.wheel_for(self._survey(name), Path(scratch)):
+                runtime_env["py_modules"] = [str(wheel)]
+            self._submit(name, command, runtime_env)
+
+    def _survey(self, job: str) -> dict[str, Any]:
+        name = f"{job}-survey"
+        self._submit(name, shipping.SURVEY_COMMAND)
+        _, message, log = self.follow(name, progress=False)
+        self._call(lambda: self._client.delete_job(name), job=name)
+        if survey := shipping.read_survey(log):
+            return survey
+        raise RunError(f"the cluster at {self.address} cannot run a job with `python`: {last_words(message, log)}")
+
+    def follow(self, name: str, progress: bool) -> tuple[str, str, str]:
+        """Wait until a job has ended. Returns its state, Ray's message and its log."""
+        start = heard = time.monotonic()
+        shown = None
+        while True:
+            try:
+                state, message = self.state(name)
+                if state in ENDED:
+                    return state, message, self.log(name)
+                if progress and (line := last_progress(self.log(name))) not in (None, shown):
+                    print(f"distmhd: {line}", file=sys.stderr, flush=True)
+                    shown = line
+                heard = time.monotonic()
+            except UnreachableError:
+                if time.monotonic() - heard > _PATIENCE_SECONDS:
+                    raise
+            for _ in range(1 + int(min((time.monotonic() - start) / 20, _LONGEST_POLL) / 0.1)):
+                pulse.beat()
+                time.sleep(0.1)
+
+    def _submit(self, name: str, command: str, runtime_env: dict[str, Any] | None = None) -> None:
         """Start a job. The command goes through a shell, so nothing of the user's may be in it."""
         self._call(
             lambda: self._client.submit_job(entrypoint=command, submission_id=name, runtime_env=runtime_env),
@@ -58,9 +107,6 @@ class Server:
 
     def stop(self, name: str) -> None:
         self._call(lambda: self._client.stop_job(name), job=name)
-
-    def forget(self, name: str) -> None:
-        self._call(lambda: self._client.delete_job(name), job=name)
 
     def _call(self, call: Callable[[], T], seconds: float | None = None, job: str | None = None) -> T:
         """Ray's client sets no timeout, so each call has a thread of its own, which can be left behind."""
@@ -103,3 +149,14 @@ class Server:
                 "is the address of its dashboard (port 8265 by default), with the port forwarded if need be"
             )
         return RunError(f"the server at {self.address} did not answer as a Ray job server should: {text}")
+
+
+def last_words(message: str, log: str) -> str:
+    """The end of Ray's message, which for a failed job is the end of its log."""
+    lines = [line.strip() for line in (message or log).splitlines() if line.strip()]
+    return printable(" / ".join(lines[-3:])[-600:]) or "its log is empty"
+
+
+def last_progress(log: str) -> str | None:
+    lines = re.findall(r"^distmhd: (after .*)\n", log, re.MULTILINE)
+    return printable(lines[-1]) if lines else None

@@ -13,7 +13,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from distmhd.base.version import VERSION
+from distmhd.base import VERSION
 from distmhd.errors import RunError
 
 _LIBRARIES = ("msgpack", "networkx", "numpy", "psutil", "python-flint")

@@ -11,8 +11,7 @@ import pytest
 import distmhd
 from distmhd import Formula, InputError, Job, RunError, submit
 from distmhd.api import runner
-from distmhd.cli import parser
-from distmhd.cli import submit as command
+from distmhd.cli import parser, submit as command
 from distmhd.run.submission import server
 
 FORMULA = Formula([[1, 2, 3]])

@@ -1,4 +1,4 @@
-// The planner's model of a system: a cut has about 2^w states, where w is the weight of the edges that cross it.
+// The search for a tree. In its model of a system, a cut has about 2^w states, for edges of weight w that cross it.
 //
 // There are two views. With variables as vertices, the edges are rows, weighed by the partial sums that they can
 // have; this suits long rows. With rows as vertices, the edges are variables; this sees that a variable in many
@@ -42,5 +42,24 @@ double anneal(const Hypergraph& graph, Joins& tree, uint64_t steps, double heat,
 
 // The tree over the variables that a tree over the vertices stands for.
 Joins variable_tree(const Hypergraph& graph, const Joins& tree);
+
+// The joins, children before parents, of the tree whose root is the last of `nodes`. Each node has `child[2]`.
+template <class Nodes>
+Joins joins_of(const Nodes& nodes) {
+    size_t leaves = (nodes.size() + 1) / 2;
+    std::vector<uint32_t> order{uint32_t(nodes.size() - 1)}, number(nodes.size());
+    for (size_t k = 0; k < order.size(); k++)
+        if (const uint32_t* child = nodes[order[k]].child; order[k] >= leaves)
+            order.insert(order.end(), child, child + 2);
+    Joins joins;
+    for (auto v = order.rbegin(); v != order.rend(); ++v) {
+        number[*v] = *v < leaves ? *v : leaves + joins.size() / 2;
+        if (*v >= leaves) joins.insert(joins.end(), {number[nodes[*v].child[0]], number[nodes[*v].child[1]]});
+    }
+    return joins;
+}
+
+// A tree that is cheaper for the pair pass, by about `steps` of rotations priced with the circuit's live states.
+Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed);
 
 }  // namespace distmhd

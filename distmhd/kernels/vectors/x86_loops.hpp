@@ -1,0 +1,83 @@
+// What AVX2 and AVX-512 share. Each includes this inside its own unnamed namespace, after defining its Register, the
+// macro VECTOR that names an intrinsic of that width, and the four operations whose intrinsics differ by more than
+// that.
+#pragma once
+
+constexpr int kVectorBytes = sizeof(Register), kParts = sizeof(Lanes) / kVectorBytes;
+
+struct [[gnu::may_alias]] Value {
+    Register part[kParts];
+};
+
+inline const Register* parts(const Lanes* lanes) { return reinterpret_cast<const Register*>(lanes); }
+inline Register below(Register value, Register bound) {
+    return VECTOR(min_epu32)(value, VECTOR(sub_epi32)(value, bound));
+}
+inline Register odd_lanes(Register value) { return VECTOR(srli_epi64)(value, 32); }
+
+inline Value load(const Lanes* from) { return *reinterpret_cast<const Value*>(from); }
+inline void store(Lanes* to, Value value) { *reinterpret_cast<Value*>(to) = value; }
+inline void stream(Lanes* to, Value value) {
+    for (int h = 0; h < kParts; h++) stream(reinterpret_cast<Register*>(to) + h, value.part[h]);
+}
+inline void finish_streaming() { _mm_sfence(); }
+inline Value add(Value a, Value b, Value prime) {
+    for (int h = 0; h < kParts; h++) a.part[h] = below(VECTOR(add_epi32)(a.part[h], b.part[h]), prime.part[h]);
+    return a;
+}
+
+struct Sum {
+    Register even[kParts] = {}, odd[kParts] = {};
+
+    void add_product(const Lanes* a, const Lanes* b) {
+        for (int h = 0; h < kParts; h++) {
+            even[h] = VECTOR(add_epi64)(even[h], VECTOR(mul_epu32)(parts(a)[h], parts(b)[h]));
+            odd[h] = VECTOR(add_epi64)(odd[h],
+                                       VECTOR(mul_epu32)(load_odd_lanes(parts(a) + h), load_odd_lanes(parts(b) + h)));
+        }
+    }
+    void fold(Value prime) {
+        for (int h = 0; h < kParts; h++) {
+            even[h] = below(even[h], VECTOR(slli_epi64)(prime.part[h], 33));
+            odd[h] = below(odd[h], VECTOR(slli_epi64)(odd_lanes(prime.part[h]), 33));
+        }
+    }
+    Value reduce(Value prime, Value inverse) const {
+        Value result;
+        for (int h = 0; h < kParts; h++) {
+            Register p = prime.part[h], q = inverse.part[h];
+            Register high = below(below(high_halves(even[h], odd[h]), VECTOR(add_epi32)(p, p)), p);
+            Register multiple = high_halves(VECTOR(mul_epu32)(VECTOR(mul_epu32)(even[h], q), p),
+                                            VECTOR(mul_epu32)(VECTOR(mul_epu32)(odd[h], odd_lanes(q)), odd_lanes(p)));
+            Register difference = VECTOR(sub_epi32)(high, multiple);
+            result.part[h] = VECTOR(min_epu32)(difference, VECTOR(add_epi32)(difference, p));
+        }
+        return result;
+    }
+};
+
+#include "vectors/vector_loops.hpp"
+
+inline Register unaligned(const uint64_t* from) { return *reinterpret_cast<const Unaligned*>(from); }
+
+// Each half byte looks up its number of set bits. A byte holds the counts of 31 words.
+void distances(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out) {
+    const Register counts = broadcast(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
+    const Register low = VECTOR(set1_epi8)(15), zero = {};
+    for (size_t begin = 0, end; begin < columns.word_count; begin = end) {
+        end = begin + 1;
+        while (end < columns.word_count && end < begin + 31 && columns.scale[end] == columns.scale[begin]) end++;
+        const Register scale = zero + int64_t{columns.scale[begin]};
+        const uint64_t* words = columns.words;
+        for (size_t j = 0, stride = columns.stride; j < size; j += kVectorBytes / 8) {
+            Register bytes = zero;
+            for (size_t w = begin; w < end; w++) {
+                Register x = unaligned(words + w * stride + j) ^ int64_t(solution[w]);
+                bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, x & low));
+                bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, VECTOR(srli_epi64)(x, 4) & low));
+            }
+            Register sum = VECTOR(mul_epu32)(VECTOR(sad_epu8)(bytes, zero), scale);
+            *reinterpret_cast<Unaligned*>(out + j) = begin ? sum + unaligned(out + j) : sum;
+        }
+    }
+}

@@ -1,0 +1,96 @@
+"""A kernel that moves pairs to another distance keeps P(1) = N^2. The counts of each variable must expose it."""
+
+import pytest
+from hypothesis import given, strategies as st
+
+import distmhd
+from benchmarks import families
+from distmhd import Formula, RunError
+from distmhd.kernels import _native
+from distmhd.methods import listing, products, table, wire
+from distmhd.methods.wide import Wide
+from distmhd.mhd import algorithm
+from distmhd.space import Budget, Component, Space
+from distmhd.space.simplify import simplify
+from distmhd.space.whole import count_solutions
+from distmhd.tasks.encoding import Encoding
+from tests import oracle
+from tests.strategies import formulas
+
+
+def misplace_a_pair(monkeypatch, owner, name):
+    """Move two ordered pairs from the greatest distance to the one before."""
+    right = getattr(owner, name)
+
+    def wrong(*arguments):
+        value = list(right(*arguments))
+        last = max(k for k, pairs in enumerate(value) if pairs)
+        value[last - 1 : last + 1] = value[last - 1] + 2, value[last] - 2
+        return tuple(value)
+
+    monkeypatch.setattr(owner, name, wrong)
+
+
+def only(monkeypatch, method):
+    monkeypatch.setattr(table, "METHODS", [row for row in table.METHODS if row.name == method])
+
+
+@pytest.mark.parametrize(
+    ("method", "formula", "owner", "name"),
+    [
+        ("listing", families.queens(6), _native, "distance_histogram"),
+        ("listing", families.domino(6, 6), _native, "distance_histogram"),
+        ("tree", families.domino(8, 8), Encoding, "decode"),
+        ("orbits", families.latin(5), Encoding, "decode"),
+        ("products", families.chain(300), products, "multiply_along"),
+    ],
+)
+def test_a_wrong_distance_is_caught(monkeypatch, method, formula, owner, name):
+    only(monkeypatch, method)
+    assert distmhd.solve(formula, workers=1).stats["kernels"] == [method]
+    misplace_a_pair(monkeypatch, owner, name)
+    with pytest.raises(RunError, match="distances do not agree"):
+        distmhd.solve(formula, workers=1)
+
+
+def test_where_the_workers_list(monkeypatch):
+    only(monkeypatch, "listing")
+    monkeypatch.setattr(listing, "COMPARING", listing.COMPARING._replace(longest=0))
+    monkeypatch.setattr(Space, "try_compiling", lambda *_: False)
+    misplace_a_pair(monkeypatch, _native, "distance_histogram")
+    with pytest.raises(RunError, match="distances do not agree"):
+        distmhd.solve(families.queens(10), workers=1)
+
+
+def test_in_a_task_of_the_wide_method(monkeypatch):
+    problem = Component(Formula([[1, 2, 3]]).constraints, (1, 2, 1)).subproblem()
+    assert Wide((0, 1, 2, 3)).run(problem, 1 << 20).polynomial == (3, 0, 2, 4)
+    misplace_a_pair(monkeypatch, Encoding, "decode")
+    with pytest.raises(RunError, match="distances do not agree"):
+        Wide((0, 1, 2, 3)).run(problem, 1 << 20)
+
+
+def test_in_the_published_method(monkeypatch):
+    misplace_a_pair(monkeypatch, algorithm, "solve")
+    with pytest.raises(RunError, match="distances do not agree"):
+        distmhd.solve(Formula([[1, 2, 3], [4, 5, 6], [6, 7, 8]], 9), method="mhd", workers=1)
+
+
+def test_after_resuming_from_a_checkpoint(monkeypatch, tmp_path):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    options = {"workers": 1, "checkpoint": tmp_path / "log"}
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(wire, "execute", interrupt)
+        distmhd.solve(families.domino(8, 8), **options)
+    misplace_a_pair(monkeypatch, Encoding, "decode")
+    with pytest.raises(RunError, match="distances do not agree"):
+        distmhd.solve(families.domino(8, 8), **options)
+
+
+@given(formulas(), st.none() | st.sets(st.integers(1, 2)))
+def test_the_total_distance_against_brute_force(formula, over):
+    pairs = oracle.hd_polynomial(formula, over)
+    count, total = count_solutions(simplify(formula, over), Budget(1 << 20), measure=True)
+    assert (count**2, total) == (sum(pairs), sum(k * n for k, n in enumerate(pairs)) if pairs else None)
