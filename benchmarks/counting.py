@@ -22,8 +22,8 @@ def measure(path: Path) -> list[object]:
 
 
 def main(files: Sequence[str] = ()) -> None:
-    own = {"cubic_120": families.cubic(120, 1), "x3sat_300_185": families.x3sat(300, 185, 1)}
-    own |= {"domino_16x16": families.domino(16, 16)}
+    own = {"cubic 120": families.cubic(120, 1), "x3sat 300, 185 clauses": families.x3sat(300, 185, 1)}
+    own |= {"domino 16": families.domino(16, 16)}
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(name).resolve() for name in files]
         paths = paths or [families.write_opb(formula, Path(folder, f"{name}.opb")) for name, formula in own.items()]

@@ -23,6 +23,7 @@ import psutil
 
 import distmhd
 from benchmarks import empty_work, families
+from benchmarks.processes import print_table, require
 from distmhd import pulse
 from distmhd.base.numbers import format_size
 from distmhd.methods import wire
@@ -72,8 +73,7 @@ def timed_solve(formula: distmhd.Formula, **options: Any) -> tuple[list[int], fl
 
 def solve_again(job: Job, **options: Any) -> tuple[float, float]:
     polynomial, wall, cpu = timed_solve(job.formula, **options)
-    if polynomial != job.polynomial:
-        raise SystemExit(f"{job.name}: WRONG ANSWER with {options}")
+    require(polynomial == job.polynomial, f"{job.name} with {options}")
     return wall, cpu
 
 
@@ -81,8 +81,7 @@ def empty_run(tasks: int, **options: Any) -> tuple[int, float, float]:
     """The number of empty tasks that were run, the wall seconds, and this process's CPU seconds."""
     work, wall, cpu = empty_work.EmptyWork(100 * tasks), time.perf_counter(), time.process_time()
     stats = run(work, Settings(tasks=tasks, **options), empty_work.execute)
-    if work.counted != work.size:
-        raise SystemExit(f"WRONG COUNT of empty tasks with {options}")
+    require(work.counted == work.size, f"the count of empty tasks with {options}")
     return stats.tasks, time.perf_counter() - wall, time.process_time() - cpu
 
 
@@ -152,7 +151,7 @@ def measure_tasks(job: Job, tasks: int) -> tuple[list[Measured], float]:
 
 
 def replay(tasks: list[Measured], workers: int, driver_seconds: float = 0.0) -> float:
-    """The simulated wall seconds. The dearest estimate goes first, and the driver spends `driver_seconds` on each."""
+    """The simulated wall seconds. The longest estimate goes first, and the driver spends `driver_seconds` on each."""
     stages: defaultdict[tuple[int, int], list[Measured]] = defaultdict(list)
     for task in tasks:
         stages[task.part, task.stage].append(task)
@@ -172,11 +171,6 @@ def replay(tasks: list[Measured], workers: int, driver_seconds: float = 0.0) -> 
         if not unfinished[task.part, task.stage]:
             ready = sorted(ready + stages[task.part, task.stage + 1], key=lambda task: task.estimate)
     return now
-
-
-def table(title: str, header: list[str], rows: list[list[object]]) -> None:
-    lines: list[Any] = [header, ["---"] * len(header), *rows]
-    print(f"### {title}\n", *(f"| {' | '.join(map(str, line))} |" for line in lines), "", sep="\n", flush=True)
 
 
 def plot(path: Path, title: str, label: str, workers: list[int], curves: dict[str, list[float]]) -> None:
@@ -209,11 +203,11 @@ def report_strong_scaling(job: Job, with_ray: bool, tasks: int, images: Path) ->
         for name, values in walls.items()
         for count, wall in zip(counts, values, strict=True)
     ]
-    table(f"Strong scaling of {job.name}", ["Executor", "Workers", "Seconds", "Speed-up"], rows)
+    print_table(["Executor", "Workers", "Seconds", "Speed-up"], rows, f"Strong scaling of {job.name}")
     curves = {**speedups, "ideal": [float(count) for count in counts]}
     plot(images / "scaling.png", f"Strong scaling of {job.name}, measured", "speed-up", counts, curves)
     rows = [[name, f"{cost.wall * 1000:.2f}", f"{cost.driver * 1000:.2f}"] for name, cost in costs.items()]
-    table("The cost of an empty task of 4K", ["Executor", "Wall, ms", "The driver's CPU, ms"], rows)
+    print_table(["Executor", "Wall, ms", "The driver's CPU, ms"], rows, "The cost of an empty task of 4K")
     return costs
 
 
@@ -223,7 +217,7 @@ def report_cutting(jobs: list[Job]) -> None:
         tasks, cpu = measure_tasks(job, 256)
         rows.append([job.name, f"{job.cpu:.2f}", len(tasks), f"{cpu:.2f}", f"{cpu / job.cpu:.2f}x"])
     header = ["Job", "CPU seconds, uncut", "Tasks", "CPU seconds, cut", "Ratio"]
-    table("The work that cutting adds, planning and cutting included", header, rows)
+    print_table(header, rows, "The work that cutting adds, planning and cutting included")
 
 
 def report_replay(job: Job, tasks: int, costs: dict[str, Cost], images: Path) -> None:
@@ -239,9 +233,9 @@ def report_replay(job: Job, tasks: int, costs: dict[str, Cost], images: Path) ->
         for index, workers in enumerate(SIMULATED_WORKERS)
     ]
     title = f"Simulation: {len(measured):,} measured tasks of {job.name}"
-    table(title, ["Workers", *(f"Busy, {name}" for name in curves)], rows)
+    print_table(["Workers", *(f"Busy, {name}" for name in curves)], rows, title)
     print(
-        f"The tasks took {total:.1f} s in all. The driver's {cpu - total:.1f} s of planning, cutting and adding are "
+        f"\nThe tasks took {total:.1f} s in all. The driver's {cpu - total:.1f} s of planning, cutting and adding are "
         "left out, and no straggler is cut again.\n"
     )
     plot(images / "replay.png", title, "workers busy, %", SIMULATED_WORKERS, curves)
@@ -257,8 +251,9 @@ def main() -> None:
 
     formulas = {path.name: distmhd.read(path) for path in arguments.files}
     if not formulas:
-        n, size = (70, (200, 100)) if arguments.tiny else (100, (500, 180))
-        formulas = {f"cubic({n})": families.cubic(n, 1), f"x3sat{size}": families.x3sat(*size, 1)}
+        side, vertices = (10, 70) if arguments.tiny else (13, 100)
+        formulas = {f"domino {side} by {side + 1}": families.domino(side, side + 1)}
+        formulas[f"cubic {vertices}"] = families.cubic(vertices, 1)
     distmhd.solve(families.cubic(30, 1), workers=1)  # So that no timed run pays for the imports.
     jobs = [Job(name, formula, *timed_solve(formula, workers=1)) for name, formula in formulas.items()]
     shrink = 20 if arguments.tiny else 1
@@ -266,7 +261,7 @@ def main() -> None:
     costs = report_strong_scaling(jobs[0], not arguments.no_ray, 2000 // shrink, arguments.images)
     report_cutting(jobs)
     peaks = [in_fresh_process(driver_memory, tasks // shrink) for tasks in (1000, 10_000, 100_000)]
-    table("The driver's memory", ["Empty tasks", "Peak"], [[f"{tasks:,}", format_size(peak)] for tasks, peak in peaks])
+    print_table(["Empty tasks", "Peak"], [[f"{n:,}", format_size(peak)] for n, peak in peaks], "The driver's memory")
     report_replay(jobs[0], policy.tasks_for_balance(256) // shrink, costs, arguments.images)
 
 

@@ -25,7 +25,7 @@ FAMILIES: dict[str, tuple[Callable[[int], Formula], str, Sequence[int]]] = {
     "partitioning": (lambda n: families.set_partitioning(n, 20 * n, 1), "items", (10, 14, 18, 22)),
 }
 PEERS = {"ganak": "Ganak, one value", "listing": "Listing and NumPy"}
-HEAD = ["Instance", "Solutions", "Kernel", "distmhd", "shuffled", "`plan`", *PEERS.values()]
+HEAD = ["Instance", "Solutions", "Method", "distmhd", "shuffled", "`plan`", *PEERS.values()]
 
 
 class Measured(NamedTuple):
@@ -36,9 +36,9 @@ class Measured(NamedTuple):
 
     def cells(self, name: str) -> list[object]:
         assert self.own.answer
-        solutions, kernels = int(self.own.answer["solutions"]), ", ".join(self.own.answer["stats"]["kernels"])
+        solutions, methods = int(self.own.answer["solutions"]), ", ".join(self.own.answer["stats"]["kernels"])
         beside = [_beside(self.peers[peer], self.own) if peer in self.peers else "" for peer in PEERS]
-        return [name, f"{solutions:.3g}", kernels, self.own, self.shuffled, f"{self.forecast:.2f}", *beside]
+        return [name, f"{solutions:.3g}", methods, self.own, self.shuffled, f"{self.forecast:.2f}", *beside]
 
 
 def _beside(peer: Timed, own: Timed) -> str:
@@ -96,7 +96,7 @@ def plot(curves: dict[str, dict[int, Measured]], limit: float, path: Path) -> No
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
-    parser.add_argument("--limit", type=float, default=20, help="seconds for each run of a peer (default: 20)")
+    parser.add_argument("--limit", type=float, default=10, help="seconds for each run of a peer (default: 10)")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS), help="the peers to run on files")
     args = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as folder:

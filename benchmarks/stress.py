@@ -22,7 +22,7 @@ import psutil
 
 from benchmarks import families
 
-COMMAND = [sys.executable, "-c", "from distmhd.cli.main import main; raise SystemExit(main())", "solve", "--json"]
+COMMAND = [sys.executable, "-m", "distmhd", "solve", "--json"]
 TASKS = 48
 
 

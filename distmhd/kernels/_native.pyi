@@ -121,11 +121,11 @@ def release_tables() -> None:
 def farthest_pair(first: Circuit, second: Circuit, distances: Sequence[int], /) -> tuple[int, int, int]:
     """The greatest distance, and two solutions that have it."""
 
-class Cover:
+class ItemSets:
     """An exact cover problem with few items."""
 
     @staticmethod
-    def of(system: System, distances: Sequence[int], max_bytes: int, /) -> Cover | None: ...
+    def of(system: System, distances: Sequence[int], max_bytes: int, /) -> ItemSets | None: ...
     live_sets: int
     steps: float
     bytes: float

@@ -10,7 +10,7 @@
 #include <bit>
 #include <cstring>
 
-#include "pairs/cover.hpp"
+#include "pairs/item_sets.hpp"
 #include "pairs/listed.hpp"
 #include "pairs/pair_pass.hpp"
 #include "planning/trees.hpp"
@@ -169,19 +169,19 @@ void bind_pair_passes(nb::module_& m) {
 }
 
 void bind_cover(nb::module_& m) {
-    nb::class_<Cover>(m, "Cover")
-        .def_static("of", &Cover::of, Released())
-        .def_prop_ro("live_sets", &Cover::live_sets)
-        .def_prop_ro("steps", &Cover::steps)
-        .def_prop_ro("bytes", &Cover::bytes)
+    nb::class_<ItemSets>(m, "ItemSets")
+        .def_static("of", &ItemSets::of, Released())
+        .def_prop_ro("live_sets", &ItemSets::live_sets)
+        .def_prop_ro("steps", &ItemSets::steps)
+        .def_prop_ro("bytes", &ItemSets::bytes)
         .def("summarise",
-             [](const Cover& self) -> nb::object {
+             [](const ItemSets& self) -> nb::object {
                  auto summary = released([&] { return self.summarise(); });
                  if (!summary) return nb::none();
                  return nb::make_tuple(to_int(summary->count), summary->heaviest, summary->parities);
              })
-        .def("evaluate", &Cover::evaluate, Released());
-    m.attr("MOST_COVER_ITEMS") = Cover::kMostItems;
+        .def("evaluate", &ItemSets::evaluate, Released());
+    m.attr("MOST_COVER_ITEMS") = ItemSets::kMostItems;
 }
 
 void bind_planner(nb::module_& m) {

@@ -5,12 +5,7 @@ from typing import NamedTuple
 
 from distmhd.model import Subproblem
 from distmhd.tasks import cutting
-from distmhd.tasks.task import (
-    Cut,
-    Outcome,
-    Task,
-    require,
-)
+from distmhd.tasks.task import Cut, Outcome, Task, require
 
 BASE = 1.12
 """The growth of the time with each variable on random X3SAT. The paper's bound is 1.3298."""

@@ -11,14 +11,7 @@ from distmhd.pulse import beat
 from distmhd.space import Component, Joins, Space
 from distmhd.tasks import circuits
 from distmhd.tasks.encoding import Encoding, check_answer_size
-from distmhd.tasks.task import (
-    Cut,
-    Outcome,
-    Quote,
-    Task,
-    polynomial_outcome,
-    require_component,
-)
+from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require_component
 
 CALL_SECONDS = 2.5e-6
 BIT_SECONDS = 3e-10

@@ -21,7 +21,7 @@ class SharedOptions(NamedTuple):
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
-        cover = _native.Cover.of(component.system(), component.distances, memory)
+        cover = _native.ItemSets.of(component.system(), component.distances, memory)
         if cover is None or cover.bytes > memory:
             raise MemoryError("the sets of items do not fit")
         return residue_outcome(problem, self.share, [cover.evaluate(self.share)], 1)

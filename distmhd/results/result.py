@@ -20,7 +20,7 @@ class Result:
         raise NotImplementedError
 
     def _json(self, stats: Mapping[str, Any], **answer: object) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, "variables": self.variables, "stats": dict(stats), **answer}
+        return {"version": FORMAT_VERSION, "variables": self.variables, **answer, "stats": dict(stats)}
 
     def _json_pieces(self, more: Mapping[str, Any]) -> Iterator[str]:
         """One line that holds `to_json()` and the keys of `more`."""

@@ -38,7 +38,7 @@ class Entry:
 
 
 class Backlog:
-    """Hands out the dearest task that is ready, and cuts the others depth first."""
+    """Hands out the costliest task that is ready, and cuts the others depth first."""
 
     def __init__(self, work: Work, reducer: Reducer, settings: Settings) -> None:
         self.calibration = policy.Calibration()

@@ -55,7 +55,7 @@ class Space:
         self.leaning = Leaning(component, self.system)
         self.listed: bytes | None = None
         """Empty once it is known, in whatever way, that there is no solution."""
-        self.cover: tuple[_native.Cover, tuple[int, int, int] | None] | None = None
+        self.cover: tuple[_native.ItemSets, tuple[int, int, int] | None] | None = None
         """The sets of items of an exact cover problem, with their summary if they fit."""
         self._found: int | None = None
         self._count: int | None = None
@@ -226,7 +226,7 @@ class Space:
     def try_cover(self, effort: float, _: Use | None = None) -> None:
         if self.cover is None:
             room = min(COVER_BYTES[effort > FIRST_EFFORT], self.budget.memory)
-            if cover := _native.Cover.of(self.system, self.component.distances, room):
+            if cover := _native.ItemSets.of(self.system, self.component.distances, room):
                 fits = cover.bytes <= self.budget.memory and cover.steps <= MOST_COVER_STEPS
                 self.cover = cover, cover.summarise() if fits else None
             if self.cover and (summary := self.cover[1]):

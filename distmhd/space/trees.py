@@ -96,12 +96,11 @@ class TreeSearch:
 
     def improve(self, price: Callable[[Circuit], float], rival: float, patience: float = inf) -> Compiled | None:
         """`run`, where a tree costs the seconds that `price` gives for its circuit."""
-        tree, self._price, self.best = self.best, price, None
-        self._least_seconds = dict.fromkeys(RECIPES, inf)
-        if tree:
+        self._price, self._least_seconds = price, dict.fromkeys(RECIPES, inf)
+        if self.best:
             with self._spending():
-                recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
-                self._consider(recipe, tree._replace(seconds=price(tree.circuit)), min(rival, YEAR))
+                tree, self.best = self.best._replace(seconds=price(self.best.circuit)), None
+                self._consider(RECIPES[(self._trials - 1) % len(RECIPES)], tree, min(rival, YEAR))
         self.run(rival, patience)
         self._price = lambda _: 0.0  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best

@@ -66,7 +66,7 @@ def test_whole_polynomials(component, rng):
 
 @given(components(exact_covers()))
 def test_shared_options(vector_path, component):
-    cover = _native.Cover.of(component.system(), component.distances, LOTS)
+    cover = _native.ItemSets.of(component.system(), component.distances, LOTS)
     count, heaviest, parities = cover.summarise()
     assert count == len(oracle.bit_sets(component))
     encoding = Encoding.covering(count**2, 2 * heaviest, parities != 3)
@@ -76,7 +76,7 @@ def test_shared_options(vector_path, component):
 @pytest.mark.parametrize("row", [Constraint((1, -2)), Constraint((1, 2, 3), 2, 2), Constraint((1, 1, 2, 3))])
 def test_shared_options_refuses_what_is_no_exact_cover(row):
     component = Component((Constraint((1, 2, 3)), row), (1, 1, 1))
-    assert _native.Cover.of(component.system(), component.distances, LOTS) is None
+    assert _native.ItemSets.of(component.system(), component.distances, LOTS) is None
 
 
 def test_the_primes_of_the_lanes_are_part_of_the_task_format():

@@ -48,8 +48,8 @@ def test_the_docs_give_the_computed_factors(request):
 @pytest.mark.parametrize(("j", "bound"), [(2, 1.3188), (3, 1.3407), (4, 1.3536)])
 def test_the_split_gives_the_published_bound(j, bound):
     alpha = listed_share(j)
-    dearest = max(comb(k, h) ** (1 / k) for h in range(1, j + 1) for k in range(h, 100))
-    assert dearest**alpha == pytest.approx(2 ** (1 - alpha))
+    costliest = max(comb(k, h) ** (1 / k) for h in range(1, j + 1) for k in range(h, 100))
+    assert costliest**alpha == pytest.approx(2 ** (1 - alpha))
     assert 2 ** (1 - alpha) == pytest.approx(bound, abs=2e-4)
 
 

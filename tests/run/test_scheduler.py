@@ -85,7 +85,7 @@ def test_a_cut_that_only_multiplies_the_work_is_not_taken():
     assert finish(work, workers=2).tasks == 1
 
 
-def test_the_dearest_task_goes_first(tmp_path):
+def test_the_costliest_task_goes_first(tmp_path):
     work = Cubes(folder=str(tmp_path))
     work.start = lambda memory: (b"", [work.parcel(0, *ends) for ends in [(0, 100), (100, 700), (700, 1000)]])
     finish(work, workers=1)

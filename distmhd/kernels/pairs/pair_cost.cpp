@@ -78,7 +78,7 @@ struct Load {
 };
 
 // The joins that take nearly all of the time.
-std::vector<Load> dearest_joins(const Circuit& first, const Circuit& second) {
+std::vector<Load> costliest_joins(const Circuit& first, const Circuit& second) {
     constexpr size_t kMostJoins = 256;
     std::vector<Load> loads;
     for (size_t v = first.variables; v < first.nodes.size(); v++) {
@@ -149,7 +149,7 @@ PairCost pair_cost(const Slices& slices1, const Slices& slices2) {
 std::optional<uint32_t> best_split(const Circuit& circuit, const Circuit& other) {
     require_same_tree(circuit, other);
     Pulse pulse;
-    std::vector<Load> loads = dearest_joins(circuit, other);
+    std::vector<Load> loads = costliest_joins(circuit, other);
     std::vector<uint32_t> open = open_variables(circuit);
     std::optional<uint32_t> best;
     double best_score = INFINITY;

@@ -1,5 +1,5 @@
-// Starting trees from grown regions: a line, and a recursive bisection. Both start at the rim of the hypergraph and
-// break ties at random, so the order of a file does not matter.
+// Starting trees from grown regions: a line, and a recursive bisection. Both start at the periphery of the hypergraph
+// and break ties at random, so the order of a file does not matter.
 #include <algorithm>
 #include <cmath>
 #include <numeric>

@@ -14,13 +14,13 @@
 
 namespace distmhd {
 
-class Cover {
+class ItemSets {
   public:
     static constexpr size_t kMostItems = 30;
 
     // Nothing unless every row is exactly-one or at-most-one over unnegated variables, each variable is in a row,
     // and the bit set over all item sets fits `max_bytes`.
-    static std::optional<Cover> of(const System& system, const std::vector<int64_t>& distances, uint64_t max_bytes);
+    static std::optional<ItemSets> of(const System& system, const std::vector<int64_t>& distances, uint64_t max_bytes);
 
     size_t live_sets() const { return rank_.back(); }
     // How many options one pass over the live sets tries.

@@ -1,4 +1,4 @@
-#include "pairs/cover.hpp"
+#include "pairs/item_sets.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -10,12 +10,12 @@
 
 namespace distmhd {
 
-std::optional<Cover> Cover::of(const System& system, const std::vector<int64_t>& distances, uint64_t max_bytes) {
+std::optional<ItemSets> ItemSets::of(const System& system, const std::vector<int64_t>& distances, uint64_t max_bytes) {
     if (distances.size() != system.variables()) throw std::invalid_argument("one value for each variable is needed");
     size_t items = system.rows.size();
     if (system.contradictory || !items || items > kMostItems || (uint64_t{1} << items) / 3 > max_bytes)
         return std::nullopt;
-    Cover cover;
+    ItemSets cover;
     cover.items_ = items;
     cover.distances_ = distances;
     cover.distances_.push_back(0);
@@ -50,7 +50,7 @@ std::optional<Cover> Cover::of(const System& system, const std::vector<int64_t>&
     return cover;
 }
 
-void Cover::find_live_sets() {
+void ItemSets::find_live_sets() {
     Pulse pulse;
     uint32_t all = (uint64_t{1} << items_) - 1;
     Bits coverable(words_for(size_t{all} + 1));
@@ -76,11 +76,11 @@ void Cover::find_live_sets() {
     }
 }
 
-uint32_t Cover::rank(uint32_t set) const {
+uint32_t ItemSets::rank(uint32_t set) const {
     return rank_[set / 64] + std::popcount(live_[set / 64] & ((uint64_t{1} << set % 64) - 1));
 }
 
-double Cover::steps() const {
+double ItemSets::steps() const {
     double total = 0;
     for (size_t word = 0; word < live_.size(); word++)
         for (uint64_t rest = live_[word]; rest; rest &= rest - 1)
@@ -89,10 +89,10 @@ double Cover::steps() const {
     return total;
 }
 
-double Cover::bytes() const { return live_.size() * 20.0 + live_sets() * (2.0 * sizeof(Lanes) + 8); }
+double ItemSets::bytes() const { return live_.size() * 20.0 + live_sets() * (2.0 * sizeof(Lanes) + 8); }
 
 template <class Visit>
-void Cover::for_live_sets(Visit visit) const {
+void ItemSets::for_live_sets(Visit visit) const {
     Pulse pulse;
     std::vector<uint32_t> kinds, earlier;
     uint32_t position = 0;
@@ -110,7 +110,7 @@ void Cover::for_live_sets(Visit visit) const {
         }
 }
 
-std::optional<Cover::Summary> Cover::summarise() const {
+std::optional<ItemSets::Summary> ItemSets::summarise() const {
     if (!live_sets()) return Summary{};
     std::vector<Summary> of_set(live_sets());
     of_set[0] = {1, 0, 1};
@@ -128,7 +128,7 @@ std::optional<Cover::Summary> Cover::summarise() const {
     return overflow ? std::nullopt : std::optional(of_set.back());
 }
 
-std::vector<uint32_t> Cover::evaluate(Share share) const {
+std::vector<uint32_t> ItemSets::evaluate(Share share) const {
     auto [half_bits, first_block, blocks] = share;
     if (blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
     size_t sets = live_sets();
