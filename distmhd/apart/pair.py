@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from distmhd.apart import packing, relaxation
 from distmhd.kernels import _native
 from distmhd.methods.farthest import Farthest, pass_cost
-from distmhd.methods.work import FarthestWork
 from distmhd.pulse import beat
-from distmhd.run.scheduler import RunStats
 from distmhd.run.settings import Settings
 from distmhd.space import cpsat, multipliers
 from distmhd.space.space import Space, Use, efforts
 from distmhd.space.trees import TreeSearch
 from distmhd.tasks import circuits
+
+if TYPE_CHECKING:
+    from distmhd.run.scheduler import RunStats
 
 MULTIPLIER_STEPS = 60
 RELAXATION_EFFORT = 0.1
@@ -194,6 +196,8 @@ class PairSearch:
         seconds, memory = pass_cost(kept, kept)
         if memory <= self.space.budget.memory and not settings.tasks and seconds <= LONG_PASS_SECONDS:
             return self.offer(*_native.farthest_pair(kept, kept, self.component.distances)[1:])
+
+        from distmhd.methods.work import FarthestWork
 
         def offer(first: int, second: int) -> None:
             self.offer(first, second)

@@ -72,7 +72,7 @@ class TreeSearch:
         self.best: Compiled | None = None
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
-        self.spent = 0.0
+        self.spent = self._spent_before_trial = 0.0
         self.effort = EFFORT / min(budget.cores, MOST_CORES)
         self._system, self._memory = system, budget.memory
         self._patience, self._persist = budget.patience, budget.persist
@@ -162,7 +162,7 @@ class TreeSearch:
         return good[(self._trials - self._trials // 4) % len(good)]
 
     def _trial(self, recipe: Recipe, rival: float) -> None:
-        view, seed = recipe.rows_as_vertices, self._trials
+        view, seed, self._spent_before_trial = recipe.rows_as_vertices, self._trials, self.spent
         graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
         seconds = min(self.spent / 8, self._worth(rival) / 12)
         steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)
@@ -193,7 +193,7 @@ class TreeSearch:
             self._least_modelled[True] = inf
         self._keep_if_better(tree)
         # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
-        seconds = min(self._worth(rival) / 10, max(self.spent / 2, 0.02))
+        seconds = min(self._worth(rival) / 10, max(self._spent_before_trial / 2, 0.02))
         promising = tree.seconds <= 2 * min(self._least_seconds.values())
         if promising and seconds > tree.circuit.bytes * 2e-8 and 12 * tree.circuit.bytes < self._memory:
             joins = _native.polish(tree.circuit, int(seconds / STEP_SECONDS), self._trials)
