@@ -251,9 +251,12 @@ def main() -> None:
 
     formulas = {path.name: distmhd.read(path) for path in arguments.files}
     if not formulas:
-        side, vertices = (10, 70) if arguments.tiny else (13, 100)
-        formulas = {f"domino {side} by {side + 1}": families.domino(side, side + 1)}
-        formulas[f"cubic {vertices}"] = families.cubic(vertices, 1)
+        variables, vertices, side = (200, 70, 8) if arguments.tiny else (500, 100, 12)
+        formulas = {
+            f"x3sat {variables}": families.x3sat(variables, variables * 36 // 100, 1),
+            f"cubic {vertices}": families.cubic(vertices, 1),
+            f"domino {side}": families.domino(side, side),
+        }
     distmhd.solve(families.cubic(30, 1), workers=1)  # So that no timed run pays for the imports.
     jobs = [Job(name, formula, *timed_solve(formula, workers=1)) for name, formula in formulas.items()]
     shrink = 20 if arguments.tiny else 1

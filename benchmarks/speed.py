@@ -63,7 +63,8 @@ def measure(path: Path, names: Sequence[str], limit: float, scratch: Path) -> Me
 
 def by_family(limit: float, scratch: Path, curves: dict[str, dict[int, Measured]]) -> Iterator[list[object]]:
     """A peer that runs out of time sits out the larger sizes."""
-    timed("benchmarks.peers", "listing", families.write_opb(families.queens(4), scratch / "warm.opb"), limit=600)
+    for formula in (families.queens(4), families.domino(2, 2)):  # xcover compiles itself once for each kind of problem.
+        timed("benchmarks.peers", "listing", families.write_opb(formula, scratch / "warm.opb"), limit=600)
     for family, (make, _, sizes) in FAMILIES.items():
         names = list(PEERS)
         for size in sizes:
