@@ -141,7 +141,7 @@ def test_sources_that_cannot_be_read(tmp_path):
         (b"PK\x03\x04...", {}, "save the sheet as CSV"),
         (b"a b\na\n\0\0\0", {}, "line 3: a zero byte"),
         ("a b\na b\n".encode("utf-16")[:-1], {}, "cut short"),
-        (gzip.compress(b"a b\na b\n")[:-9], {}, "cut short"),
+        (gzip.compress(b"a b\na b\n", mtime=0)[:-9], {}, "cut short"),
         (lzma.compress(b"a b\na b\n")[:30] + bytes(40), {}, "decompressed"),
         (b"a\na\n", {"format": "xlsx"}, "choose one of dimacs"),
         (b"a\na\n", {"clauses": "some"}, "exactly-one or at-least-one"),
