@@ -168,7 +168,7 @@ void bind_pair_passes(nb::module_& m) {
     });
 }
 
-void bind_cover(nb::module_& m) {
+void bind_item_sets(nb::module_& m) {
     nb::class_<ItemSets>(m, "ItemSets")
         .def_static("of", &ItemSets::of, Released())
         .def_prop_ro("live_sets", &ItemSets::live_sets)
@@ -232,6 +232,6 @@ void bind_vector_paths(nb::module_& m) {
 NB_MODULE(_native, m) {
     using namespace distmhd;
     nb::set_leak_warnings(false);  // The command skips the last collection, so a cycle at exit is no leak.
-    bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_cover(m), bind_planner(m);
+    bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_item_sets(m), bind_planner(m);
     bind_vector_paths(m);
 }

@@ -16,7 +16,7 @@ from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, re
 CALL_SECONDS = 2.5e-6
 BIT_SECONDS = 3e-10
 """For each bit of a product and each doubling of its size."""
-LONG_FORMULA = 500
+FEWEST_VARIABLES = 500
 """With fewer variables, a pass in lanes is quicker than importing FLINT."""
 
 Table = list[list[Any]]
@@ -39,7 +39,7 @@ class Products(NamedTuple):
 
 def price(space: Space, rival: float) -> Quote | None:
     """On a balanced tree it costs little more than its output. On any other, it is for what outgrows the lanes."""
-    balanced = space.balanced if space.system.variables >= LONG_FORMULA else None
+    balanced = space.balanced if space.system.variables >= FEWEST_VARIABLES else None
     if (tree := balanced or space.compiled) is None or space.is_empty:
         return None
     encoding = Encoding.for_space(space, sum(space.component.distances))

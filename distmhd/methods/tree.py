@@ -1,5 +1,6 @@
 """The tree method: a pass over pairs of states along a tree, in vector lanes, for each pair of slices."""
 
+from collections.abc import Mapping
 from math import sqrt
 from typing import NamedTuple
 
@@ -115,11 +116,11 @@ def _by_slices(task: Task, plan: Tree, wanted: Cut) -> list[Task]:
             return None
         x = abs((cubes1, cubes2)[side][0][0])
 
-        def below(cubes: Cubes, before: dict[int, int], after: dict[int, int]) -> Cubes:
+        def below(cubes: Cubes, before: Mapping[int, int], after: Mapping[int, int]) -> Cubes:
             return cubes if len(after) == len(before) else tuple(c[1:] for c in cubes if (c[0] > 0) == after[x])
 
         return [
-            costed(c, below(cubes1, {**parent.problem.s1}, {**c.s1}), below(cubes2, {**parent.problem.s2}, {**c.s2}))
+            costed(c, below(cubes1, parent.problem.s1, c.s1), below(cubes2, parent.problem.s2, c.s2))
             for c in cutting.branch(parent.problem, x, side)
         ]
 

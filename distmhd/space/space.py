@@ -74,20 +74,8 @@ class Space:
         return self._found
 
     def count(self) -> int:
-        """Branches wherever nothing fits the memory."""
-        total, waiting = 0, [self]
-        while self._count is None and waiting:
-            space = waiting.pop()
-            space._explore(space._is_counted_or_stuck, Use())
-            if space.listed is not None:
-                total += len(space.listed) // self.component.solution_bytes
-            elif space.is_counted:
-                total += space.compiled.circuit.count() if space.compiled else space.count()
-            else:
-                x = most_crossing_variable(self.component, space.trees.modelled[1], set(map(abs, space._fixed)))
-                assert x is not None, "listing counts a side whose variables are all fixed"
-                waiting += [Space(self.component, self.budget, [*space._fixed, literal]) for literal in (-x, x)]
-        self._count = total if self._count is None else self._count
+        if self._count is None:
+            self._count = sum(self._counts_of_branches())
         return self._count
 
     def survey(self, use: Use) -> None:
@@ -192,6 +180,21 @@ class Space:
                     return
                 attempt(effort, use)
             self._effort = effort
+
+    def _counts_of_branches(self) -> Iterator[int]:
+        """It branches wherever nothing fits the memory."""
+        waiting = [self]
+        while waiting:
+            space = waiting.pop()
+            space._explore(space._is_counted_or_stuck, Use())
+            if space.listed is not None:
+                yield len(space.listed) // self.component.solution_bytes
+            elif space.is_counted:
+                yield space.compiled.circuit.count() if space.compiled else space.count()
+            else:
+                x = most_crossing_variable(self.component, space.trees.modelled[1], set(map(abs, space._fixed)))
+                assert x is not None, "listing counts a side whose variables are all fixed"
+                waiting += [Space(self.component, self.budget, [*space._fixed, literal]) for literal in (-x, x)]
 
     def take_turn(self, effort: float, use: Use) -> bool:
         """Try for a list, and then for a circuit. Returns whether there is one."""

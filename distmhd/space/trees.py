@@ -162,7 +162,8 @@ class TreeSearch:
         return good[(self._trials - self._trials // 4) % len(good)]
 
     def _trial(self, recipe: Recipe, rival: float) -> None:
-        view, seed, self._spent_before_trial = recipe.rows_as_vertices, self._trials, self.spent
+        self._spent_before_trial = self.spent
+        view, seed = recipe.rows_as_vertices, self._trials
         graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
         seconds = min(self.spent / 8, self._worth(rival) / 12)
         steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)

@@ -44,7 +44,9 @@ def count_solutions(simplified: Simplified | None, budget: Budget, measure: bool
         if not (count := space.count()):
             return 0, None
         counts[count] += copies
-        if measure := measure and (own := space.total_distance()) is not None:
-            for _ in range(copies):
-                total, pairs = (total * count**2 + pairs * (own or 0)) % CHECK_PRIME, pairs * count**2 % CHECK_PRIME
+        if not measure or (own := space.total_distance()) is None:
+            measure = False
+            continue
+        for _ in range(copies):
+            total, pairs = (total * count**2 + pairs * own) % CHECK_PRIME, pairs * count**2 % CHECK_PRIME
     return prod(count**copies for count, copies in counts.items()), total % CHECK_PRIME if measure else None
