@@ -28,6 +28,7 @@ class Formula:
     helpers: int
     origin: Origin | None
     _descriptions: Sequence[str] | None
+    _aliases: Mapping[int, str] | None = None
 
     def __init__(
         self,
@@ -41,7 +42,7 @@ class Formula:
         self._fill(from_clauses(constraints, variables, names, helpers, clauses))
 
     def _fill(self, parsed: Parsed) -> "Formula":
-        constraints, self.variables, self.origin, names, self.helpers, self._descriptions = parsed
+        constraints, self.variables, self.origin, names, self.helpers, self._descriptions, self._aliases = parsed
         self.constraints, self.names = tuple(constraints), None if names is None else tuple(names)
         return self
 
@@ -84,31 +85,36 @@ class Formula:
             raise InputError(f"there is no variable {x}: the variables are numbered 1 to {self.variables}")
         return x if self.names is None else self.names[x - 1]
 
+    def name(self, x: int) -> str | None:
+        """The name of variable x, if it has one. A name from a DIMACS comment leaves the label a number."""
+        label = self.label(x)
+        return label if isinstance(label, str) else (self._aliases or {}).get(x)
+
     def describe(self, x: int) -> str:
         """Variable x for people, safe to print: its name, else its items if it is an option, else its number."""
         label = self.label(x)
         items = self._descriptions[x - 1] if self._descriptions and self.names is None else None
-        return printable(items or str(label))
+        return printable(self.name(x) or items or str(label))
 
     def select(self, over: str | Iterable[int | str]) -> frozenset[int]:
         """The numbers of the variables in `over`: a text such as "1,2,5-9" or "ann,bob", or numbers and names."""
         from distmhd.formats.selection import select
 
-        return select(self.variables, self.names or (), over)
+        return select(self.variables, self.names or (), self._aliases or {}, over)
 
 
 def read(
     source: Source,
     *,
     format: str | None = None,
-    clauses: str = "exactly-one",
+    clauses: str | None = None,
     transpose: bool = False,
     ignore_projection: bool = False,
 ) -> Formula:
     """Read a formula from a path, an open file, or standard input ("-"). The file may be compressed.
 
-    `format` names a reader; by default the content decides. `clauses` says how DIMACS clauses are read,
-    `transpose` makes the columns of a matrix its options, and `ignore_projection` counts whole solutions although
-    the file asks for a projection.
+    `format` names a reader; by default the content decides. `clauses` says how DIMACS clauses are read:
+    by default as exactly-one, unless the file says `c t mc` or the like. `transpose` makes the columns of a matrix its
+    options, and `ignore_projection` counts whole solutions although the file asks for a projection.
     """
     return Formula(())._fill(formats.parse(source, format, clauses, transpose, ignore_projection))

@@ -62,7 +62,7 @@ def test_any_weights_and_bounds_keep_their_meaning(terms, low, high):
         (lambda: Formula([], -1), "negative"),
         (lambda: Formula([Constraint((1,), 0, 1.5)]), "float"),
         (lambda: Formula([Constraint((1,), 1, 1, (1, 2))]), "2 weights for 1"),
-        (lambda: Formula([Constraint((1,), 1, 1, (10**9 + 1,))]), "limit"),
+        (lambda: Formula([Constraint((1,), 1, 1, (2**62,))]), "limit"),
         (lambda: Formula([[1]], 1, names=["a", "b"]), "2 names for 1"),
         (lambda: Formula([[1, 2]], names=["a", "a"]), "named 'a'"),
         (lambda: Formula([[1]], clauses="one"), "at-least-one"),

@@ -29,7 +29,7 @@ def as_formula(source: Source, **reading: Any) -> Formula:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if unused := reading.keys() - (set() if isinstance(source, Formula) else {"clauses"}):
         raise InputError(f"{min(unused)} says how to read a file, but this is not one; leave it out")
-    return source if isinstance(source, Formula) else Formula(source, **reading)
+    return source if isinstance(source, Formula) else Formula(source, clauses=reading.get("clauses") or "exactly-one")
 
 
 def as_measured(formula: Formula, over: Over) -> frozenset[int] | None:

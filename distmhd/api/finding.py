@@ -53,7 +53,7 @@ def decide(
     if true is not None and method != "auto":
         true = _with_helpers(formula, true, settings)
     solution = None if true is None else _shown(formula, true)
-    return Decision(formula.variables, solution, _stats(method, start, counters))
+    return Decision(formula.variables, solution, _stats(method, start, counters), _names(formula, [solution or []]))
 
 
 def farthest(
@@ -158,7 +158,8 @@ class _PairQuestion:
         shown = [_shown(formula, true) for true in pair or ()]
         stats = _stats(self._method, start, self._counters, None if proven else stopped)
         stats.update(search.stats() if search else {"kernels": []})
-        return FarthestPair(formula.variables, (shown[0], shown[1]) if shown else None, distance, upper, proven, stats)
+        both = (shown[0], shown[1]) if shown else None
+        return FarthestPair(formula.variables, both, distance, upper, proven, stats, _names(formula, shown))
 
 
 class _SetQuestion:
@@ -189,7 +190,7 @@ class _SetQuestion:
         shown = [_shown(formula, true) for true in picks]
         stats = _stats("auto", start, Counter(), None if proven else stopped)
         stats["kernels"] = sorted(search.methods if search else ())
-        return DiverseSet(formula.variables, shown, least, upper, proven, stats)
+        return DiverseSet(formula.variables, shown, least, upper, proven, stats, _names(formula, shown))
 
 
 def _best_in_time(
@@ -226,6 +227,11 @@ def _shown(formula: Formula, true: frozenset[int]) -> Solution:
         if not row.holds(true):
             raise RunError(f"a solution that was found breaks constraint {number}, so the result is withheld")
     return [formula.label(x) for x in sorted(true) if x <= formula.variables]
+
+
+def _names(formula: Formula, solutions: Iterable[Solution]) -> dict[int, str] | None:
+    shown, aliases = set().union(*solutions), formula._aliases
+    return {x: aliases[x] for x in sorted(aliases) if x in shown} if aliases else None
 
 
 def _least_distance(

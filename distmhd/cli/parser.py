@@ -73,7 +73,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "timeout": {"type": float, "metavar": "SECONDS", "help": "stop after this long, with exit status 3"},
     "checkpoint": {"metavar": "FILE", "help": "record finished tasks, and resume from them if FILE exists"},
     "format": {"metavar": "NAME", "help": f"override detection: {', '.join(FORMATS)}"},
-    "clauses": {"choices": CLAUSES, "help": "how DIMACS clauses are read (default: exactly-one)"},
+    "clauses": {"choices": CLAUSES, "help": "how DIMACS clauses are read (default: exactly-one, unless `c t mc`)"},
     "transpose": {"action": "store_true", "help": "the options of a matrix are its columns"},
     "ignore_projection": {"action": "store_true", "help": "go on although the file has `c p show` or `c ind` lines"},
 }

@@ -1,8 +1,10 @@
 """A result as HTML, which needs no script, no image and no particular theme."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
+from typing import Any
 
+from distmhd.base import printable
 from distmhd.display.chart import binned, shown_counts
 from distmhd.display.summary import Solution, Summary, effort
 
@@ -14,7 +16,7 @@ _TIGHT = 'style="text-align:right;padding:1px 8px"'
 
 
 def html(summary: Summary) -> str:
-    groups = [(heading, _listed(labels)) for heading, labels in summary.groups]
+    groups = [(heading, _listed(labels, summary.names or {})) for heading, labels in summary.groups]
     facts = [*summary.facts, *groups, *effort(summary.stats)]
     rows = "".join(f"<tr><th {_LEFT}>{_text(label)}</th><td {_LEFT}>{_text(text)}</td></tr>" for label, text in facts)
     chart = _chart(summary.polynomial) if summary.polynomial else ""
@@ -24,12 +26,13 @@ def html(summary: Summary) -> str:
 
 def _text(text: str) -> str:
     """Some front ends look for mathematics whatever the class, but none across elements."""
-    return escape(text).replace("$", "<span>$</span>")
+    return escape(printable(text)).replace("$", "<span>$</span>")
 
 
-def _listed(labels: Solution) -> str:
+def _listed(labels: Solution, names: Mapping[Any, str]) -> str:
     more = f", and {len(labels) - _MOST_LABELS:,} more" if len(labels) > _MOST_LABELS else ""
-    return ", ".join(map(str, labels[:_MOST_LABELS])) + more if labels else "nothing"
+    texts = (f"{label} ({names[label]})" if label in names else str(label) for label in labels[:_MOST_LABELS])
+    return ", ".join(texts) + more if labels else "nothing"
 
 
 def _chart(polynomial: Sequence[int]) -> str:

@@ -73,9 +73,14 @@ def _solutions(groups: Sequence[tuple[str, Solution]], formula: Formula, width: 
         yield f"{heading} ({len(labels):,})" if labels else f"{heading}: nothing"
         texts = [formula.describe(numbers[label] if isinstance(label, str) else label) for label in labels]
         if formula.names is None and texts != list(map(str, labels)):
-            # These are options: each has its position, which the JSON gives, and its items.
+            # Each has its number, which the JSON gives, and its name or its items.
             digits = len(str(formula.variables))
-            yield from (f"  {label:>{digits}}  {text}" for label, text in zip(labels, texts, strict=True))
+            for label, text in zip(labels, texts, strict=True):
+                yield (
+                    f"  {label:>{digits}}  {text}"
+                    if formula._descriptions or text != str(label)
+                    else f"  {label:>{digits}}"
+                )
         elif any(" " in text for text in texts):
             yield from (f"  {text}" for text in texts)
         else:

@@ -20,6 +20,8 @@ class Summary(NamedTuple):
     polynomial: Sequence[int] = ()
     """What to chart."""
     unsatisfiable: bool = False
+    names: Mapping[int, str] | None = None
+    """For variables that the groups give by number."""
 
 
 def effort(stats: Mapping[str, Any]) -> Facts:

@@ -18,8 +18,9 @@ from distmhd.model.constraint import check_clauses
 FORMATS = tuple(detect.READERS)
 
 
-def parse(source: Source, format: str | None, clauses: str, transpose: bool, ignore_projection: bool) -> Parsed:
-    check_clauses(clauses)
+def parse(source: Source, format: str | None, clauses: str | None, transpose: bool, ignore_projection: bool) -> Parsed:
+    if clauses is not None:
+        check_clauses(clauses)
     if format is not None and format not in FORMATS:
         raise InputError(f"there is no format {quoted(format)}; choose one of {', '.join(FORMATS)}")
     name, text, warnings = load(source)
@@ -29,7 +30,7 @@ def parse(source: Source, format: str | None, clauses: str, transpose: bool, ign
     found = formula.origin.format
     if transpose and found != "matrix":
         raise InputError(f"{name}: --transpose is for matrices, and this file's format is {found}; leave it out")
-    if clauses != "exactly-one" and found != "dimacs":
+    if clauses == "at-least-one" and found != "dimacs":
         raise InputError(f"{name}: --clauses is for DIMACS files, and this file's format is {found}; leave it out")
     return formula
 

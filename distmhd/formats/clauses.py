@@ -38,7 +38,7 @@ def _from_pysat(formula: Any, clauses: str) -> tuple[list[Any], int, Origin]:
         raise InputError(f"a {type(formula).__name__} has no clauses; give a CNF, CNFPlus, WCNF or WCNFPlus")
     constraints = list(hard)
     for literals, bound, *weights in [*getattr(formula, "atmosts", ()), *getattr(formula, "atms", ())]:
-        floor = -limits.MAX_WEIGHT * len(literals) if weights else 0
+        floor = -limits.MAX_TOTAL_WEIGHT if weights else 0
         constraints.append(Constraint(literals, floor, bound, weights[0] if weights else None))
     soft = (
         ("the soft clauses are ignored: every solution of the hard ones counts",)
@@ -78,7 +78,7 @@ def _checked(constraint: Constraint) -> Constraint:
     weights = _integers(constraint.weights)
     if len(weights) != len(literals):
         raise InputError(f"it has {len(weights)} weights for {len(literals)} literals; give one weight to each")
-    if max(map(abs, weights), default=0) > limits.MAX_WEIGHT:
+    if sum(map(abs, weights)) > limits.MAX_TOTAL_WEIGHT:
         raise InputError(limits.HEAVY_WEIGHT)
     return normalised(literals, weights, low, high)
 

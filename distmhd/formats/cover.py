@@ -21,6 +21,7 @@ class Cover:
         self.multiplicities: dict[Hashable, tuple[int, int]] = {}
         self.coloured: dict[Hashable, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
         self.descriptions: list[str] = []
+        self.warnings: list[str] = []
         self.dropped: list[int] = []
         self.literals = 0
 
@@ -102,7 +103,9 @@ class Cover:
         features = {"secondary items": self.secondary, "multiplicities": self.multiplicities, "colours": self.coloured}
         if used := [feature for feature, cases in features.items() if cases]:
             reading += f" with {' and '.join(filter(None, [', '.join(used[:-1]), used[-1]]))}"
-        origin = self.document.origin(format, reading, [*warnings, *self._dropped_warning(names)], uncovered)
+        origin = self.document.origin(
+            format, reading, [*warnings, *self.warnings, *self._dropped_warning(names)], uncovered
+        )
         return Parsed(constraints, self.options, origin, names, helpers, self.descriptions)
 
     def _share(self, plain: list[int], groups: list[list[int]], helpers: int) -> tuple[list[Constraint], int]:

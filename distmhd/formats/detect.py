@@ -10,6 +10,7 @@ from importlib import import_module
 from itertools import islice, product
 
 from distmhd.base import quoted
+from distmhd.formats import foreign
 from distmhd.formats.document import Document, FormatError, Parsed
 
 READERS = {
@@ -21,13 +22,13 @@ READERS = {
     "orlib": ("orlib", "read"),
     "orlib2": ("orlib", "read_two_costs"),
     "matrix": ("matrix", "read"),
-    "mps": ("mps", "read"),
-    "lp": ("lp", "read"),
+    "mps": ("programs.mps", "read"),
+    "lp": ("programs.lp", "read"),
     "qibo": ("one_in_three", "read_qibo"),
     "vqcount": ("one_in_three", "read_vqcount"),
 }
 
-_COMMENTS = ("|", "//", "#", "*", "\\", "%")
+_COMMENTS = ("|", "//", "#", "*", "\\", "%", "/*")
 _HEAD_LINES = 40
 _HEAD_CHARACTERS = 1000  # kept from each end of a long line
 _MAX_TITLE_LINES = 3
@@ -38,6 +39,8 @@ def read(document: Document, format: str | None) -> Parsed:
     """Read the file as it stands or, failing that, with one of the usual blemishes taken out."""
     if next(document.raw_lines(), None) is None:
         raise document.error(1, "the file is empty; check that it is the right one")
+    if format is None:
+        foreign.refuse(document)
     errors: list[FormatError] = []
     for version, allowed in _versions(document):
         head = _head(version)
@@ -112,9 +115,11 @@ def _by_signature(document: Document, head: list[str]) -> str | None:
         return "vqcount"
     if re.match(r"<(\s|\w[^>]*\s\w)", first) and "=" not in first and ";" in document.text:
         return "miniexact"
-    if re.match(r"(name|objsense|rows)(\s|$)", first) and "rows" in map(str.lower, head) and len(head) > 2:
+    if re.match(r"(name|objsense|objname|rows)(\s|$)", first) and "rows" in map(str.lower, head) and len(head) > 2:
         return "mps"
     opening = r"(m(in|ax)(imi[sz]e|imum)?|subject\s+to|such\s+that|s\.t\.|st)(?!\w)"
+    if document.text.lstrip().startswith("/*"):
+        first = document.text.partition("*/")[2].lstrip()[:100].lower() if not re.match(opening, first) else first
     if re.match(opening, first) and re.search(
         r"(?im)^[^\S\n]*+(subject\s+to|such\s+that|s\.t\.|st\.?:?[^\S\n]*+$|st\s.*[<>=]|end;?[^\S\n]*+$)", document.text
     ):

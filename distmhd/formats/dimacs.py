@@ -3,89 +3,194 @@
 import re
 
 from distmhd.base import quoted
+from distmhd.errors import InputError
+from distmhd.formats import linear
+from distmhd.formats.dimacs_comments import Comments
 from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.formats.gates import Gates
 from distmhd.model.constraint import Constraint, clause
 
 _HINT = "each clause was read as exactly-one; if the file is ordinary CNF, add --clauses at-least-one"
-_PROJECTION = re.compile(r"c\s+(p\s+show\b|ind(\s+\d+)+$)", re.IGNORECASE)
-_WEIGHT = re.compile(r"c\s+p\s+weight\b", re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"\s(?:[cC](?:\s|$)|#|%|//)")
-_EXTENSIONS = {"x": "an XOR clause", "a": "a quantifier", "e": "a quantifier", "w": "a weight", "h": "a MaxSAT clause"}
+_EXTENSIONS = {"a": "a quantifier", "e": "a quantifier", "h": "a MaxSAT clause"}
+_WEIGHT = re.compile(r"[wW]\s+-?\d+\s+[-+]?[\d.]+(?:[eE][-+]?\d+|/\d+)?(?:\s+[\d.]+)?")
 
 
 def read(document: Document) -> Parsed:
-    document.count_ahead(lambda text: count_words(text, ("0",)), r"[cCpP#%/].*")
-    header: tuple[int, int] | None = None
-    constraints: list[Constraint] = []
-    warnings: list[str] = []
-    pending: list[int] = []
-    highest = literals = number = 0
-    closed = False
-    for number, line in document.lines():
-        if line[0] in "cC#%" or line.startswith("//"):
-            closed |= line == "%" and bool(constraints or header)
-            warnings += _directives(document, number, line)
-        elif closed:
-            if line != "0":  # SATLIB's files end with a line `%` and a line `0`
-                raise document.error(number, "text follows the closing `%`; remove one or the other")
-        elif line[0] in "pP":
-            if header or constraints or pending:
-                raise document.error(number, "a header after the start of the formula; give one formula to a file")
-            header = _header(document, number, line)
+    document.count_ahead(lambda text: count_words(text, ("0", "x", "<=", ">=")), r"[cCpPwW#%/].*")
+    return _Reader(document).read()
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self.document, self.comments = document, Comments(document)
+        self.header: tuple[int, int] | None = None
+        self.repeated = 0  # the line of a header that comes again among the clauses
+        self.clauses: list[tuple[int, ...]] = []
+        self.parities: list[list[int]] = []
+        self.sums: list[Constraint] = []
+        self.pending: list[int] = []
+        self.highest = self.literals = 0
+        self.has_weights = False
+
+    @property
+    def found(self) -> int:
+        return len(self.clauses) + len(self.parities) + len(self.sums)
+
+    def read(self) -> Parsed:
+        number, closed = 0, False
+        for number, line in self.document.lines():
+            if line[0] in "cC#%" or line.startswith("//"):
+                closed |= line == "%" and bool(self.found or self.header)
+                self.comments.take(number, line)
+            elif closed:
+                if line != "0":  # SATLIB's files end with a line `%` and a line `0`
+                    raise self.document.error(number, "text follows the closing `%`; remove one or the other")
+            elif line[0] in "pP":
+                self.take_header(number, line)
+            elif line.strip("-0123456789 "):
+                self.take_other(number, _TRAILING_COMMENT.split(line, maxsplit=1)[0])
+            else:
+                self.take_clauses(number, line)
+        return self.formula(number)
+
+    def take_header(self, number: int, line: str) -> None:
+        document = self.document
+        words = _TRAILING_COMMENT.split(line, maxsplit=1)[0].lower().split()
+        if words[0] == "p" and len(words) > 1 and words[1] not in ("cnf", "cnf+"):
+            cause = f"problems of kind {quoted(words[1])} are not read"
+            raise document.error(number, f"{cause}; give `p cnf`, or write the constraints as OPB")
+        if len(words) != 4 or words[0] != "p" or not (words[2].isdecimal() and words[3].isdecimal()):
+            raise document.error(number, f"{quoted(line)} is not a header; write it as `p cnf VARIABLES CLAUSES`")
+        header = document.integer(number, words[2]), document.integer(number, words[3])
+        document.check_size(number, *header)
+        if header != self.header and (self.header or self.found or self.pending):
+            raise self.second_formula(number)
+        self.header, self.repeated = header, self.repeated or number * bool(self.found)
+
+    def second_formula(self, number: int) -> InputError:
+        return self.document.error(number, "a header after the start of the formula; give one formula to a file")
+
+    def checked(self, number: int, values: list[int]) -> list[int]:
+        self.highest = max(self.highest, max(values, default=0), -min(values, default=0))
+        if self.header and self.highest > self.header[0]:
+            cause = f"variable {quoted(self.highest)} is past the {self.header[0]} that the header declares"
+            raise self.document.error(number, f"{cause}; correct one of them")
+        zeros = values.count(0)
+        self.literals += len(values) - zeros
+        self.document.check_size(number, self.highest, len(self.clauses) + zeros, self.literals)
+        return values
+
+    def take_clauses(self, number: int, line: str) -> None:
+        for found in _closed_clauses(self.pending, self.checked(number, self.document.integers(number, line))):
+            if not found and self.header and self.found >= self.header[1]:
+                cause = "a 0 after the last clause would be an empty clause; remove it, or correct the header"
+                raise self.document.error(number, cause)
+            self.clauses.append(found)
+
+    def take_other(self, number: int, line: str) -> None:
+        """A line with more than digits, minus signs and spaces."""
+        document = self.document
+        if line[0] in _EXTENSIONS and re.match(r".\s*-?\d", line):
+            raise document.error(number, f"{_EXTENSIONS[line[0]]} is not plain DIMACS CNF; give clauses only")
+        if _WEIGHT.fullmatch(line):
+            self.has_weights = True
+            return self.comments.note_weights()
+        is_parity, relation = re.match(r"[xX]\s*-?\d", line), re.search("[<>]=", line)
+        if self.pending and (is_parity or relation):
+            raise document.error(number, "the clause before this line has no closing 0; add it")
+        if relation:
+            self.take_sum(number, line[: relation.start()], relation[0], line[relation.end() :])
+        elif is_parity:
+            *literals, last = self.checked(number, document.integers(number, line[1:]))
+            if last or 0 in literals:
+                raise document.error(number, "an XOR clause takes one line, and 0 closes it; write it as `x1 -2 3 0`")
+            self.parities.append(literals)
         else:
-            values = _values(document, number, line)
-            highest = max(highest, max(values), -min(values))
-            if header and highest > header[0]:
-                raise document.error(
-                    number,
-                    f"variable {quoted(highest)} is past the {header[0]} that the header declares; correct one of them",
-                )
-            literals += len(values) - values.count(0)
-            document.check_size(number, highest, len(constraints) + values.count(0), literals)
-            for found in _closed_clauses(pending, values):
-                if not found and header and len(constraints) >= header[1]:
-                    raise document.error(
-                        number, "a 0 after the last clause would be an empty clause; remove it, or correct the header"
-                    )
-                constraints.append(clause(found, document.clauses))
+            self.take_clauses(number, line)
 
-    if pending:
-        if not header or len(constraints) + 1 != header[1] or document.ends_in_mid_line():
-            raise document.error(number, "the last clause has no closing 0: the file is cut short, or the 0 is missing")
-        warnings.append("the last clause has no closing 0, and was taken to end with the file")
-        constraints.append(clause(tuple(pending), document.clauses))
-    warnings += _compare_with_header(document, number, header, len(constraints))
-    hint = _HINT if document.clauses == "exactly-one" else None
-    origin = document.origin("dimacs", f"{document.clauses} clauses", warnings, hint)
-    return Parsed(constraints, header[0] if header else highest, origin)
+    def take_sum(self, number: int, left: str, relation: str, right: str) -> None:
+        """`1 -2 3 <= 2` as in MiniCard, or `w 2*1 3*-2 <= 4` as in PySAT."""
+        document = self.document
+        terms = [word.rpartition("*") for word in left.lstrip("wW").split()]
+        literals = self.checked(number, [document.integer(number, literal) for _, _, literal in terms])
+        weights = [document.integer(number, weight or "1") for weight, _, _ in terms]
+        bounds = document.integers(number, right)
+        if 0 in literals or not bounds or bounds[1:] not in ([], [0]):
+            raise document.error(number, "this is not a cardinality constraint; write it as `1 -2 3 <= 2`, with no 0")
+        try:
+            self.sums.append(
+                linear.row(literals, weights, *((None, bounds[0]) if relation == "<=" else (bounds[0], None)))
+            )
+        except InputError as error:
+            raise document.error(number, str(error), final=True) from None
 
-
-def _directives(document: Document, number: int, comment: str) -> list[str]:
-    """Warnings for the comments that mean something to model counters."""
-    if _PROJECTION.match(comment):
-        return [document.projection(number)]
-    return ["the weights of literals are ignored: each solution counts once"] if _WEIGHT.match(comment) else []
-
-
-def _header(document: Document, number: int, line: str) -> tuple[int, int]:
-    words = _TRAILING_COMMENT.split(line, maxsplit=1)[0].lower().split()
-    if words[0] == "p" and len(words) > 1 and words[1] != "cnf":
-        raise document.error(
-            number, f"problems of kind {quoted(words[1])} are not read; give `p cnf`, or write the constraints as OPB"
+    def formula(self, last_line: int) -> Parsed:
+        document, comments = self.document, self.comments
+        warnings = self.compare_with_header(last_line)
+        variables = self.header[0] if self.header else self.highest
+        aliases = comments.names(variables)
+        reading = document.clauses or ("at-least-one" if comments.task else "exactly-one")
+        hint = _HINT if reading == "exactly-one" else None
+        described = f"{reading} clauses" + (
+            f", as `{comments.task}` says" if comments.task and not document.clauses else ""
         )
-    if len(words) != 4 or words[0] != "p" or not (words[2].isdecimal() and words[3].isdecimal()):
-        raise document.error(number, f"{quoted(line)} is not a header; write it as `p cnf VARIABLES CLAUSES`")
-    variables, clauses = document.integer(number, words[2]), document.integer(number, words[3])
-    document.check_size(number, variables, clauses)
-    return variables, clauses
+        if hint and not document.clauses and (sign := self.sign_of_ordinary_cnf(bool(aliases))):
+            warnings.append(
+                f"this looks like ordinary CNF, since {sign}, but each clause was read as exactly-one; "
+                "add --clauses at-least-one, or --clauses exactly-one if that is meant"
+            )
+        gates = Gates(variables)
+        for literals in self.parities:
+            gates.require_odd(literals)
+        origin = document.origin("dimacs", described, comments.warnings(self.header is None) + warnings, hint)
+        constraints = [clause(literals, reading) for literals in self.clauses] + self.sums
+        return gates.formula(document, constraints, origin)._replace(aliases=aliases or None)
 
+    def compare_with_header(self, number: int) -> list[str]:
+        document, header, warnings = self.document, self.header, []
+        if self.pending:
+            if not header or self.found + 1 != header[1] or document.ends_in_mid_line():
+                cause = "the last clause has no closing 0: the file is cut short, or the 0 is missing"
+                raise document.error(number, cause)
+            warnings.append("the last clause has no closing 0, and was taken to end with the file")
+            self.clauses.append(tuple(self.pending))
+        if header is None:
+            if not self.found:
+                raise document.error(number or 1, "there is no formula here; begin with `p cnf VARIABLES CLAUSES`")
+            return ["there is no `p cnf` header, so the last variable is taken to be the highest in a clause"]
+        if header[1] == self.found - len(self.parities):  # some writers do not count them
+            return warnings
+        if (
+            self.has_weights
+            and self.found < header[1]
+            and self.highest == header[0]
+            and not document.ends_in_mid_line()
+        ):
+            cause = f"the header declares {header[1]:,} clauses, and the file has {self.found:,}"
+            return [*warnings, f"{cause}; Cachet's encoders write such headers, but check that it is not cut short"]
+        if self.repeated and self.found > header[1]:
+            raise self.second_formula(self.repeated)
+        return warnings + document.compare_count(number, "clause", header[1], self.found, "a 0 is missing, ")
 
-def _values(document: Document, number: int, line: str) -> list[int]:
-    if line[0] in _EXTENSIONS and re.match(r".\s*-?\d", line):
-        raise document.error(number, f"{_EXTENSIONS[line[0]]} is not plain DIMACS CNF; give clauses only")
-    if line.strip("-0123456789 "):
-        line = _TRAILING_COMMENT.split(line, maxsplit=1)[0]
-    return document.integers(number, line)
+    def sign_of_ordinary_cnf(self, is_named: bool) -> str | None:
+        """Something that is usual with at-least-one clauses and rare with exactly-one."""
+        clauses = self.clauses
+        if all(len(literals) < 2 for literals in clauses):
+            return None  # the two readings agree
+        if self.comments.sign:
+            return self.comments.sign
+        if self.parities or self.sums:
+            return "it has XOR or cardinality constraints"
+        implications = sum(len(literals) == 2 and min(literals) < 0 for literals in clauses)
+        if is_named and implications:
+            return "it has named variables and implications"
+        if 4 * implications >= len(clauses) > 2:
+            return "many clauses are implications"
+        is_signed = any(min(literals, default=0) < 0 for literals in clauses)
+        if len(clauses) > self.highest and (is_signed or all(len(literals) <= 2 for literals in clauses)):
+            return "it has more clauses than variables"
+        return None
 
 
 def _closed_clauses(pending: list[int], values: list[int]) -> list[tuple[int, ...]]:
@@ -100,11 +205,3 @@ def _closed_clauses(pending: list[int], values: list[int]) -> list[tuple[int, ..
             closed.append(tuple(pending))
             pending.clear()
     return closed
-
-
-def _compare_with_header(document: Document, number: int, header: tuple[int, int] | None, found: int) -> list[str]:
-    if header is None:
-        if not found:
-            raise document.error(number or 1, "there is no formula here; begin with `p cnf VARIABLES CLAUSES`")
-        return ["there is no `p cnf` header, so the last variable is taken to be the highest in a clause"]
-    return document.compare_count(number, "clause", header[1], found, "a 0 is missing, ")

@@ -15,6 +15,9 @@ _COMMENT = re.compile(r"(?<!\S)//")
 _BRACKETED = re.compile(r"(.+)\[(\d+):(\d+)\]")  # cover's C[2:3]
 _PREFIXED = re.compile(r"(\d+)(?::(\d+))?\|([^|]+)")  # dlx3's 2:3|C and 2|C
 
+_SAMPLE = 2**20
+_HEAD = 3  # the lines with `#` of which one may list the items
+
 Record = tuple[int, str]
 
 
@@ -46,7 +49,9 @@ def records(document: Document) -> Iterator[Record]:
     for number, line in document.lines():
         if "//" in line:
             line = _COMMENT.split(line, maxsplit=1)[0].rstrip()
-        if not line or (not pending and (line[0] == "|" or (line[0] == "/" and not start))):
+        if not line or (
+            not pending and (line[0] == "|" or (line[0] == "/" and not start and _is_note(document, line)))
+        ):
             continue
         start = start if pending else number
         if line[-1] == "\\" and not line[-2:-1].strip():
@@ -58,10 +63,18 @@ def records(document: Document) -> Iterator[Record]:
         raise document.error(start, "the last line ends with `\\`: the file is cut short, or the `\\` should go")
 
 
+def _is_note(document: Document, line: str) -> bool:
+    """To xcover, a line before the items that begins with `/` is a comment. But a path may be an item."""
+    word = line.split()[0]
+    return not word.strip("/*") or len(re.findall(rf"{re.escape(word)}(?![^\s:])", document.text[:_SAMPLE])) < 2
+
+
 def _cover(document: Document, remaining: Iterator[Record], items: int | None = None) -> Cover:
     first = next(remaining, None)
-    if first and first[1][0] == "#" and not _begins_with_an_item(document, *first):
-        first = next((record for record in remaining if record[1][0] != "#"), None)
+    skipped: list[Record] = []
+    while first and first[1][0] == "#" and (len(skipped) > _HEAD or not _begins_with_an_item(document, *first)):
+        skipped.append(first)
+        first = next(remaining, None)
     if first is None:
         raise document.error(document.last_line(), "there is no line of items; list them first, then the options")
     cover = Cover(document)
@@ -72,10 +85,15 @@ def _cover(document: Document, remaining: Iterator[Record], items: int | None = 
     document.count_ahead(lambda text: count_words(text, ("|", "\\")), r"\n *[|/].*| //.*|# .*", len(cover.users) + 2)
     hash_is_comment = not any(str(item)[0] == "#" for item in cover.users)
     for number, line in remaining:
-        if hash_is_comment and "#" in line:
-            line = re.split(r"(?<!\S)#", line, maxsplit=1)[0]
+        if hash_is_comment and (mark := "#" in line and re.search(r"(?<!\S)#", line)):
+            skipped.append((number, line[mark.start() :]))
+            line = line[: mark.start()]
         if words := line.split():
             add_option(cover, number, words)
+    for number, line in skipped:
+        named = [word.partition(":")[0] in cover.users for word in line.replace("|", " ").lstrip("#").split()]
+        if any(named) and all(named[line[1:2].strip() != "" :]):
+            cover.warnings.append(document.read_as_comment(number, line))
     return cover
 
 
@@ -96,7 +114,12 @@ def _begins_with_an_item(document: Document, number: int, line: str) -> bool:
     """Whether a first line that begins with `#` lists items. Names may begin so, but people also type comments so."""
     words = line.replace("|", " ").split()
     declared = set(words)
-    return any(words[0] in option and len(option) > 1 and option <= declared for option in _later(document, number))
+    if len(words) == 1 or document.text.count(words[0]) == 1:
+        return False
+    least = 1 if len(words) > 1 and words[0].strip("#") else 2
+    return any(
+        words[0] in option and len(option) >= least and option <= declared for option in _later(document, number)
+    )
 
 
 def _later(document: Document, number: int) -> Iterator[set[str]]:

@@ -1,7 +1,7 @@
 """The text of a file as readers see it: numbered lines, and errors that name one."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from distmhd.model import Constraint, limits
 OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
 
 _BLOCK = 2**18  # characters split into lines at a time, which bounds the memory that lines take
+_MOST_LINE_WARNINGS = 5
 _MAX_DIGITS = 4000  # longer integers take quadratic time to convert
 
 
@@ -43,13 +44,15 @@ class Parsed(NamedTuple):
     names: Sequence[str] | None = None
     helpers: int = 0
     descriptions: Sequence[str] | None = None
+    aliases: Mapping[int, str] | None = None
+    """The names that comments give to variables which are shown by number."""
 
 
 class Document(NamedTuple):
     name: str
     text: str
     warnings: tuple[str, ...] = ()
-    clauses: str = "exactly-one"
+    clauses: str | None = None
     transpose: bool = False
     ignore_projection: bool = False
 
@@ -128,16 +131,33 @@ class Document(NamedTuple):
         `count` gives the literals in a piece of text without matches of `comment`. It may miss some, which the reader
         then counts itself, and in all it may count up to `spare` other things.
         """
-        if len(self.text) <= 2 * limits.MAX_LITERALS:
-            return
-        total, start = -spare, 0
+        total = -spare
+        for piece in self._pieces(comment) if len(self.text) > 2 * limits.MAX_LITERALS else ():
+            total += count(piece)
+            self.check_size(None, literals=total)
+
+    def count_names_ahead(self, name: str, comment: str, spare: int, keywords: int = 0) -> None:
+        """The same where each match of `name` is a literal. The different ones are variables, or else `keywords`."""
+        total = -spare
+        names: set[str] = set()
+        for piece in () if self.is_small() else self._pieces(comment):
+            found = re.findall(name, piece)
+            names.update(found)
+            total += len(found)
+            self.check_size(None, len(names) - keywords, literals=total)
+
+    def is_small(self) -> bool:
+        """Whether the text is too short to be past any limit."""
+        return len(self.text) <= 2 * min(limits.MAX_VARIABLES, limits.MAX_LITERALS)
+
+    def _pieces(self, comment: str) -> Iterator[str]:
+        start = 0
         while start < len(self.text):
             pulse.beat()
             end = start + _BLOCK
             if end < len(self.text):
                 end = self.text.rfind("\n", start, end) + 1 or self.text.rfind(" ", start, end) + 1 or end
-            total += count(re.sub(comment, "", "\n" + self.text[start:end]))
-            self.check_size(None, literals=total)
+            yield re.sub(comment, "", "\n" + self.text[start:end])
             start = end
 
     def compare_count(self, line: int, noun: str, declared: int, found: int, or_else: str = "") -> list[str]:
@@ -146,6 +166,16 @@ class Document(NamedTuple):
         if found < declared:
             raise self.error(line, f"{mismatch}: the file is cut short, {or_else}or the header is wrong")
         return [f"{mismatch}; all were read"] if found > declared else []
+
+    def read_as_comment(self, line: int, text: str) -> str:
+        """The warning for a line that is skipped, and could be data."""
+        return f"line {line} was skipped as a comment, and could be data: {quoted(text.strip())}"
+
+    def read_as_data(self, line: int, text: str, advice: str) -> str:
+        """The warning for a line that is read, and could be a comment. `advice` is the mark that would make it one."""
+        return (
+            f"line {line} was read as data, and could be a comment (begin one with `{advice}`): {quoted(text.strip())}"
+        )
 
     def projection(self, line: int) -> str:
         """Refuse a projection line or, where the user has said to go on, return a warning."""
@@ -159,7 +189,15 @@ class Document(NamedTuple):
         return "the projection is ignored: whole solutions are counted"
 
     def origin(self, format: str, reading: str, warnings: list[str], hint: str | None = None) -> Origin:
-        return Origin(self.name, format, reading, tuple(dict.fromkeys([*self.warnings, *warnings])), hint)
+        return Origin(self.name, format, reading, _abridged([*self.warnings, *warnings]), hint)
+
+
+def _abridged(warnings: list[str]) -> tuple[str, ...]:
+    """Each once, and of those about single lines only the first few."""
+    distinct = list(dict.fromkeys(warnings))
+    more = set([warning for warning in distinct if warning.startswith("line ")][_MOST_LINE_WARNINGS:])
+    rest = [f"the same goes for {counted(len(more), 'more line')}"] if more else []
+    return (*(warning for warning in distinct if warning not in more), *rest)
 
 
 def count_words(text: str, leave_out: tuple[str, ...] = ()) -> int:

@@ -1,6 +1,7 @@
 """A 0/1 matrix as text: one option to a row, and perhaps names in the first row and the first column."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, compress
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from distmhd.formats.cover import READING, Cover
 from distmhd.formats.document import Document, Parsed
 
 _SHORT_NUMBERINGS = (["", "0"], ["", "1"], ["", "0", "1"])  # first rows that only the names below them tell from values
+_CORNERS = {"name", "names", "id", "index", "label", "option", "options", "row", "rows", "item", "items", "set"}
+"""Words that head a column of names, and are unlikely to be one."""
 
 
 class _Row(NamedTuple):
@@ -22,7 +25,8 @@ class _Row(NamedTuple):
 
 def read(document: Document) -> Parsed:
     choice = table.separator(document)
-    remaining = table.rows(document, "," if choice is None else choice)
+    warnings: list[str] = []
+    remaining = table.rows(document, "," if choice is None else choice, warnings)
     top = next((row for row in remaining if any(row[1])), None)
     if top is None:
         raise document.error(1, "there is no matrix here; write one option to a row, as cells of 0 and 1")
@@ -33,13 +37,20 @@ def read(document: Document) -> Parsed:
     if not header and top[1] in _SHORT_NUMBERINGS and _are_names(body.firsts()[1:]):
         header = top[1]
         del body.rows[0]
+    if not header and _could_be_header(top[1], body):
+        is_header = top[1][0].casefold() in _CORNERS or not set(top[1][1:]) & {"0", "1"}
+        readings = ["an option", "the names of the items"]
+        warnings.append(f"line {top[0]} was read as {readings[is_header]}, and could be {readings[not is_header]}")
+        if is_header:
+            header = top[1]
+            del body.rows[0]
     if header and len(header) == 2 and all(map(str.isdecimal, header)) and (choice == " " or body.rows[0].width > 3):
         _check_shape(document, top[0], header, body)
         header = None
     if header and choice in (" ", ",") and len(header) + 1 == body.rows[0].width and _are_names(body.firsts()):
         header = ["", *header]  # R and pandas print no corner cell
     body.check_widths(header, top[0], padded=choice not in (" ", ""))
-    return _formula(document, top[0], header, body)
+    return _formula(document, top[0], header, body, warnings)
 
 
 class _Body:
@@ -49,6 +60,7 @@ class _Body:
         self.document = document
         self.rows: list[_Row] = []
         self.values: dict[str, int] = {}  # each spelling seen
+        self.spellings: Counter[str] = Counter()  # the rows in which each stands
         self.used: set[int] = set()  # the columns in which something is written
         self.first_blank: int | None = None  # the first line that has separators and nothing else
         literals = 0
@@ -57,7 +69,8 @@ class _Body:
                 self.first_blank = self.first_blank or number
                 continue
             first, rest = cells[0], cells[1:]
-            for cell in set(rest) - self.values.keys():
+            self.spellings.update(spelt := set(rest))
+            for cell in spelt - self.values.keys():
                 self._learn(number, rest, cell)
             columns = range(1, len(cells))
             if "" in self.values or len(self.used) < len(rest):
@@ -115,6 +128,15 @@ def _is_header(document: Document, number: int, cells: list[str]) -> bool:
     return _are_names(rest) or _are_names([cell for cell in cells if cell])
 
 
+def _could_be_header(cells: list[str], body: _Body) -> bool:
+    """Whether a first row with a name and then values could name the items: as 0 and 1, or in words of its own."""
+    rest = cells[1:]
+    if table.value(cells[0]) is not None or len(body.rows) < 2 or not all(rest):
+        return False
+    in_words = all(cell.isalpha() and body.spellings[cell] == 1 for cell in rest) and len(set(rest)) == len(rest)
+    return rest == ["0", "1"] or (in_words and body.spellings.keys() & {"0", "1"} != set())
+
+
 def _are_names(cells: Sequence[str]) -> bool:
     """Whether a first row or column holds names. One stray cell among values is a mistake instead."""
     values = [cell for cell in cells if cell and table.value(cell) is not None]
@@ -155,13 +177,18 @@ def _has_row_names(document: Document, header: list[str] | None, body: _Body) ->
     return False
 
 
-def _formula(document: Document, header_line: int, header: list[str] | None, body: _Body) -> Parsed:
+def _formula(
+    document: Document, header_line: int, header: list[str] | None, body: _Body, warnings: list[str]
+) -> Parsed:
     rows = body.rows
     named_rows = _has_row_names(document, header, body)
+    if header and not named_rows and body.firsts() == ["0", "1"]:
+        named_rows = header[0].casefold() in _CORNERS
+        readings = ["an item", "the names of the options"]
+        warnings.append(f"the first column was read as {readings[named_rows]}, and could be {readings[not named_rows]}")
     used = body.used | {column for column, name in enumerate(header or ()) if name}
     used = used - {0} if named_rows else used | ({0} if any(body.firsts()) else set())
     columns = sorted(used)
-    warnings = []
     if len(columns) < max(row.width for row in rows) - named_rows:
         warnings.append("a column with nothing in it is left out; to keep it, write 0 in it")
     if body.first_blank and body.first_blank < rows[-1].line:

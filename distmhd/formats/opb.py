@@ -1,4 +1,4 @@
-"""OPB: linear constraints over 0/1 variables, such as `+2 x1 -1 ~x2 >= 1 ;`."""
+"""OPB: constraints over 0/1 variables, such as `+2 x1 -1 ~x2 +1 x3 x4 >= 1 ;`."""
 
 import re
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from distmhd.base import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import linear
 from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
+from distmhd.formats.gates import Gates
 from distmhd.model import Constraint, limits
 
 _NAME = r"[^\W\d][^\s;:<>=~*+\-!]*+"
@@ -14,6 +15,9 @@ _LITERAL = re.compile(f"~?{_NAME}")
 _TOKEN = re.compile(rf"(\d++(?!\.))|(~?{_NAME})|([-+])|(\*)|\S+")
 _RELATION = re.compile(r"([<>=!]+)")
 _LABEL = re.compile(rf"({_NAME})\s*:")
+_MARKED_LABEL = re.compile(r"[#%][^\s:]*:")
+_STATEMENT = re.compile(r"=\s*[-+]?\s*\d+\s*;")
+_PRODUCTS = 2 * limits.MAX_LITERALS
 _NUMBERED = re.compile(r"([xX])([1-9][0-9]{0,17}|0)")
 _PROJECTION = re.compile(r"\*\s*(p\s+show\b|ind(\s+x?\d+)+$)", re.IGNORECASE)
 _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
@@ -21,7 +25,7 @@ _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 
 def read(document: Document) -> Parsed:
     # The objective is no constraint, and may name every variable.
-    document.count_ahead(lambda text: text.count(" x") + text.count("~x"), r"\n *[*#].*", spare=limits.MAX_VARIABLES)
+    document.count_names_ahead(f"{_NAME}(?!\\s*:)", r"\n *[*#%].*|//.*|; *[*#%].*", spare=limits.MAX_VARIABLES)
     return _Reader(document).read()
 
 
@@ -32,6 +36,7 @@ class _Reader:
         self.names: list[str] = []  # in order of first use, which numbers the variables until the end
         self.literals: dict[str, int] = {}
         self.warnings: list[str] = []
+        self.products: dict[tuple[int, ...], int] = {}  # each stands for a variable past _PRODUCTS until the end
 
     def read(self) -> Parsed:
         constraints: list[Constraint] = []
@@ -53,18 +58,23 @@ class _Reader:
                 literals += len(constraints[-1].literals)
             self.document.check_size(number, len(self.names), len(constraints), literals)
         self.compare_with_header(len(constraints))
+        self.check_names()
         names = self.ordered_names()
-        if names[: len(self.names)] != self.names:
-            self.renumber(constraints, names)
+        gates = Gates(len(names))
+        if self.products or names[: len(self.names)] != self.names:
+            self.renumber(constraints, names, gates)
         origin = self.document.origin("opb", "linear constraints on 0/1 variables", self.warnings)
-        return Parsed(constraints, len(names), origin, names=names)
+        return gates.formula(self.document, constraints, origin)._replace(names=names)
 
     def statements(self) -> Iterator[tuple[int, str]]:
         """The text up to each `;`, with the line on which it starts."""
         pending: list[str] = []
         start = 0
         for number, line in self.document.lines():
-            if line[0] in "*#%" or line.startswith("//"):
+            if line[0] in "#%" and not pending and _MARKED_LABEL.match(line) and _STATEMENT.search(line):
+                self.warnings.append(self.document.read_as_data(number, line, "*"))
+                line = line.partition(":")[2]
+            elif line[0] in "*#%" or line.startswith("//"):
                 self.comment(number, line, first=not start)
                 continue
             if (
@@ -92,6 +102,8 @@ class _Reader:
     def comment(self, number: int, line: str, first: bool) -> None:
         if _PROJECTION.match(line):
             self.warnings.append(self.document.projection(number))
+        elif line[0] != "*" and _STATEMENT.search(line):
+            self.warnings.append(self.document.read_as_comment(number, line))
         elif first and not self.declared:
             self.declared = {key.lower(): self.document.integer(number, n) for key, n in _DECLARED.findall(line)}
             self.document.check_size(number, self.declared.get("variable", 0), self.declared.get("constraint", 0))
@@ -125,31 +137,50 @@ class _Reader:
         return self.typed_terms(number, text, objective)
 
     def typed_terms(self, number: int, text: str, objective: bool) -> tuple[list[int], list[int]]:
-        """The same for a sum as people type it, such as `x1 + 2*x2 - 3x4`. An objective may be non-linear."""
-        literals: list[int] = []
+        """The same for a sum with products, or as people type it, such as `x1 + 2*x2 - 3x4`."""
+        terms: list[list[int]] = []
         coefficients: list[int] = []
-        sign, size, is_open = 1, None, False
+        sign, size, is_open, may_multiply = 1, None, False, False
         for token in _TOKEN.finditer(text):
             digits, word, operator, times = token.groups()
-            if word:
-                if literals and not is_open and not objective:
-                    raise self.document.error(number, linear.NON_LINEAR)
-                literals.append(self.literal(word))
+            if word and size is None and linear.looks_like_arithmetic(word):
+                raise self.document.error(number, linear.not_a_name(word), final=True)
+            if word and terms and not is_open:
+                if not may_multiply and not objective:
+                    cause = f"nothing stands before {quoted(word)}; write + for a sum, or * for a product"
+                    raise self.document.error(number, cause)
+                terms[-1].append(self.literal(word))
+            elif word:
+                terms.append([self.literal(word)])
                 coefficients.append(sign * (1 if size is None else size))
-                sign, size, is_open = 1, None, False
+                sign, size, is_open, may_multiply = 1, None, False, size is not None
             elif size is None and digits:
                 size, is_open = self.document.integer(number, digits), True
             elif size is None and operator:
                 sign, is_open = -sign if operator == "-" else sign, True
             elif objective and (digits or operator):
                 sign, size = 1, None
-            elif not (times and (size is not None or (literals and not is_open))):
+            elif times and (size is not None or (terms and not is_open)):
+                may_multiply = True
+            else:
                 raise self.document.error(
                     number, f"{quoted(token[0])} is out of place; write each term as an integer and a variable: `+2 x1`"
                 )
-        if is_open and not objective and not (size == 0 and not literals):
+        if is_open and not objective and not (size == 0 and not terms):
             raise self.document.error(number, "the last term has no variable; move constants to the right-hand side")
-        return literals, coefficients
+        return [
+            factors[0] if len(factors) == 1 or objective else self.product(factors) for factors in terms
+        ], coefficients
+
+    def product(self, factors: list[int]) -> int:
+        return self.products.setdefault(tuple(sorted(factors)), _PRODUCTS + len(self.products))
+
+    def check_names(self) -> None:
+        doubtful = list(filter(linear.looks_like_arithmetic, self.names))
+        for name in doubtful:
+            if re.split("[/^]", name)[0] in self.literals:
+                raise self.document.error(self.document.line_of(name), linear.not_a_name(name), final=True)
+        self.warnings += [f"{quoted(name)} and its like were read as names, not as arithmetic" for name in doubtful[:1]]
 
     def literal(self, word: str) -> int:
         name = word.removeprefix("~")
@@ -187,9 +218,12 @@ class _Reader:
             self.warnings.append("some names begin with x and others with X; x1 and X1 are different variables")
         return names
 
-    def renumber(self, constraints: list[Constraint], names: list[str]) -> None:
+    def renumber(self, constraints: list[Constraint], names: list[str], gates: Gates) -> None:
         position = {name: x for x, name in enumerate(names, 1)}
-        numbers = [position[name] for name in self.names]
-        table = [0, *numbers, *(-x for x in reversed(numbers))]  # a negative literal indexes from the end
+        table = {x: position[name] for x, name in enumerate(self.names, 1)}
+        table |= {-x: -y for x, y in table.items()}
+        for factors, x in self.products.items():
+            table[x] = gates.product(map(table.__getitem__, factors))
+            table[-x] = -table[x]
         for i, (literals, low, high, weights) in enumerate(constraints):
             constraints[i] = Constraint(tuple(map(table.__getitem__, literals)), low, high, weights)

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from distmhd.base import quoted
@@ -11,8 +11,10 @@ from distmhd.errors import InputError
 _RANGE = re.compile(r"(\D*?)([0-9]{1,18})\s*-\s*\1?([0-9]{1,18})")
 
 
-def select(variables: int, known: Sequence[str], over: str | Iterable[int | str]) -> frozenset[int]:
-    names = _Names(variables, known)
+def select(
+    variables: int, known: Sequence[str], aliases: Mapping[int, str], over: str | Iterable[int | str]
+) -> frozenset[int]:
+    names = _Names(variables, known, aliases)
     if isinstance(over, str):
         if not over.strip(", "):
             raise InputError("--over: the list is empty; give variables such as 1,2,5-9, or names")
@@ -31,9 +33,10 @@ def _text(entry: Any, names: "_Names") -> str:
 
 
 class _Names:
-    def __init__(self, variables: int, names: Sequence[str]) -> None:
-        self._variables, self._names = variables, names
+    def __init__(self, variables: int, names: Sequence[str], aliases: Mapping[int, str]) -> None:
         self.numbers = {name: x for x, name in enumerate(names, 1)}
+        self.numbers |= {name: x for x, name in aliases.items() if not re.fullmatch(r"[\d\s,-]*", name)}
+        self._variables, self._names = variables, list(self.numbers)
         # Where names are numbers, a number always means a name, as it does in a solution.
         self.by_position = not any(map(str.isdecimal, self.numbers))
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from distmhd.base import quoted
 from distmhd.formats.document import Document
 
 _ZERO = re.compile(r"[-+]?0([.,]0*)?(e[-+]?0+)?|false|no|falsch|faux|falso", re.IGNORECASE)
@@ -33,6 +34,10 @@ def separator(document: Document) -> str | None:
     best = max(scores, key=scores.__getitem__)
     if scores[best]:
         return best
+    marked = [line[:_SAMPLE_CHARACTERS] for _, line in islice(document.raw_lines(), _SAMPLE_LINES) if _is_marked(line)]
+    for choice in _SEPARATORS[:-1] if len(sample) <= 1 else ():  # every name begins with a mark
+        if any(_could_be_row(_tolerant_cells(line, choice)) for line in marked):
+            return choice
     if sample and all(re.fullmatch("[01]{2,}", line.strip()) for line in sample):
         return _NOTHING
     for choice in _SEPARATORS:  # only the first column has anything in it
@@ -43,10 +48,7 @@ def separator(document: Document) -> str | None:
 
 
 def _score(line: str, choice: str) -> int:
-    try:
-        cells = _cells(line, choice)[1:]
-    except csv.Error:
-        return 0
+    cells = _tolerant_cells(line, choice)[1:]
     if len(line) == _SAMPLE_CHARACTERS:
         cells = cells[:-1]
     written = list(filter(None, cells))
@@ -64,12 +66,20 @@ def could_be_header(document: Document, line: str, row: str) -> bool:
     return len(names) == len(cells) > 1 and all(names[1:])
 
 
-def rows(document: Document, choice: str) -> Iterator[Row]:
+def rows(document: Document, choice: str, warnings: list[str]) -> Iterator[Row]:
     """The rows with their lines. A quoted cell may run over several."""
-    lines = _lines(document)
+    lines, width = document.raw_lines(), _width_with_names(document, choice)
     for number, line in lines:
         if line.startswith(("sep=", "SEP=", '"sep=')):
             continue
+        if _is_marked(line):
+            cells = _tolerant_cells(line, choice)
+            if not (_could_be_row(cells) and width in (0, len(cells))):
+                if _could_be_row(cells) or _could_be_row(_tolerant_cells(line.lstrip("#%/ \t"), choice)):
+                    warnings.append(document.read_as_comment(number, line))
+                continue
+        if line.lstrip()[0] in "#%" or line.lstrip().startswith("//"):
+            warnings.append(f"line {number} was read as a row, and could be a comment: {quoted(line.strip())}")
         if line.count('"') % 2 and re.search(rf'(^|[{choice} ])"', line):
             line = _with_rest_of_cell(document, number, line, lines)
         try:
@@ -89,15 +99,35 @@ def _with_rest_of_cell(document: Document, number: int, line: str, lines: Iterat
 
 
 def _lines(document: Document) -> Iterator[tuple[int, str]]:
-    return ((number, line) for number, line in document.raw_lines() if not _is_comment(line))
+    return ((number, line) for number, line in document.raw_lines() if not _is_marked(line))
 
 
-def _is_comment(line: str) -> bool:
-    """A line that begins with `#` is a comment, unless it goes on as a row does, like `#1,0,1`."""
+def _is_marked(line: str) -> bool:
+    """Whether a line begins as a comment does. One that goes on as a row does, like `#1,0,1`, is not."""
     line = line.lstrip()
     if line.startswith("#") and not line.startswith("# "):
         return not (re.match(r"#\S*?[\t;,|]", line) or re.fullmatch(r"#\S+(\s+[01])+\s*", line))
     return line.startswith(("#", "%%", "% ", "//"))
+
+
+def _could_be_row(cells: list[str]) -> bool:
+    return any(cells[1:]) and all(value(cell) is not None for cell in cells[1:])
+
+
+def _width_with_names(document: Document, choice: str) -> int | None:
+    """The number of cells in a row, where the first holds a name. 0 if all rows are marked, and None with no names."""
+    sample = [_tolerant_cells(line, choice) for _, line in islice(_lines(document), _SAMPLE_LINES)]
+    body = [cells for cells in sample if _could_be_row(cells)]
+    if not body:
+        return 0
+    return len(body[-1]) if any(value(cells[0]) is None and not cells[0].isdecimal() for cells in body) else None
+
+
+def _tolerant_cells(line: str, choice: str) -> list[str]:
+    try:
+        return _cells(line, choice)
+    except csv.Error:
+        return []
 
 
 def _cells(line: str, choice: str) -> list[str]:

@@ -22,7 +22,7 @@ from distmhd.tasks.task import Outcome, Task, require
 MAX_TASK_BYTES = 1 << 30
 
 _BIG_INTEGER = 1
-_LARGEST_BOUND = 1 << 60
+_LARGEST_BOUND = 1 << 63
 _PLANS: dict[str, Any] = {name: kind for method in METHODS for name, kind in method.plans.items()}
 _NAMES = {kind: name for name, kind in _PLANS.items()}
 

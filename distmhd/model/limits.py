@@ -3,11 +3,11 @@
 MAX_VARIABLES = 2_000_000
 MAX_CONSTRAINTS = 10_000_000  # also the items of an exact cover problem
 MAX_LITERALS = 10_000_000  # in all constraints together; also the ones of a matrix
-MAX_WEIGHT = 10**9  # so the sum of all weights fits in 64 bits
+MAX_TOTAL_WEIGHT = 2**62 - 1  # in one constraint, so that two such sums add up within 64 bits
 MAX_FILE_BYTES = 512 * 2**20  # after decompression
 MAX_ANSWER_BYTES = 4 * 2**30  # the coefficients of the polynomial, in binary
 
-HEAVY_WEIGHT = f"a weight is past the limit of {MAX_WEIGHT:,}; scale the constraint down to smaller whole numbers"
+HEAVY_WEIGHT = "the sum of the weights is past the limit of 62 bits; scale the constraint down, or use fewer digits"
 
 
 def past_limit(what: str, limit: int) -> str:

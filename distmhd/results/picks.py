@@ -7,6 +7,9 @@ from typing import Any
 from distmhd.display.summary import NO_SOLUTION, Facts, Solution, Summary, compared
 from distmhd.results.result import Result
 
+Names = Mapping[int, str] | None
+"""The names of the variables in the solutions, where those show numbers and the file's comments name them."""
+
 
 @dataclass(frozen=True)
 class Decision(Result):
@@ -15,18 +18,19 @@ class Decision(Result):
     variables: int
     solution: Solution | None
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    names: Names = field(default=None, repr=False)
 
     @property
     def satisfiable(self) -> bool:
         return self.solution is not None
 
     def to_json(self) -> dict[str, Any]:
-        return self._json(self.stats, satisfiable=self.satisfiable, solution=self.solution)
+        return self._json(self.stats, satisfiable=self.satisfiable, solution=self.solution, **_named(self.names))
 
     def _summary(self) -> Summary:
         if self.solution is None:
             return Summary([("Satisfiable", "no")], self.stats, unsatisfiable=True)
-        return Summary([("Satisfiable", "yes")], self.stats, [("Solution", self.solution)])
+        return Summary([("Satisfiable", "yes")], self.stats, [("Solution", self.solution)], names=self.names)
 
 
 @dataclass(frozen=True)
@@ -43,14 +47,15 @@ class FarthestPair(Result):
     proven: bool
     """The question is settled: the pair is a farthest one or is as far apart as was asked for, or there is none."""
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    names: Names = field(default=None, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         answer = {"max_distance": self.max_distance, "upper_bound": self.upper_bound, "proven": self.proven}
-        return self._json(self.stats, **answer, pair=self.pair and list(self.pair))
+        return self._json(self.stats, **answer, pair=self.pair and list(self.pair), **_named(self.names))
 
     def _summary(self) -> Summary:
         groups = compared(self.pair, ["In both", "Only in the first", "Only in the second"]) if self.pair else []
-        return Summary(self._facts(), self.stats, groups, unsatisfiable=self.proven and self.upper_bound is None)
+        return Summary(self._facts(), self.stats, groups, (), self.proven and self.upper_bound is None, self.names)
 
     def _facts(self) -> Facts:
         bound = f"no pair is more than {self.upper_bound} apart"
@@ -76,16 +81,17 @@ class DiverseSet(Result):
     """No set of as many solutions has a greater least distance."""
     proven: bool
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    names: Names = field(default=None, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         answer = {"min_distance": self.min_distance, "upper_bound": self.upper_bound, "proven": self.proven}
-        return self._json(self.stats, **answer, picks=self.picks)
+        return self._json(self.stats, **answer, picks=self.picks, **_named(self.names))
 
     def _summary(self) -> Summary:
         groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
         if len(groups) > 1:
             groups = compared(self.picks, ["In every pick", *dict(groups)])
-        return Summary(self._facts(), self.stats, groups, unsatisfiable=self.proven and not self.picks)
+        return Summary(self._facts(), self.stats, groups, (), self.proven and not self.picks, self.names)
 
     def _facts(self) -> Facts:
         if not self.picks:
@@ -98,3 +104,7 @@ class DiverseSet(Result):
             bound = "" if self.upper_bound is None else f" (no set does better than {self.upper_bound})"
             found.append(("Least distance", f"{least}, unproven{bound}"))
         return found
+
+
+def _named(names: Names) -> dict[str, Any]:
+    return {} if names is None else {"names": {str(x): name for x, name in names.items()}}

@@ -139,3 +139,8 @@ def test_csv(tmp_path):
 def test_names_stay_text_in_a_notebook():
     html = Decision(2, ["<script>", "$x$"])._repr_html_()
     assert "&lt;script&gt;, <span>$</span>x<span>$</span>" in html
+
+
+def test_control_characters_do_not_reach_a_notebook():
+    html = distmhd.decide(distmhd.Formula([[1]], names=["a\x1b[2J\x07\u202eb"]))._repr_html_()
+    assert html.isprintable() and r"a\x1b[2J\x07\u202eb" in html

@@ -33,7 +33,8 @@ def assert_well_formed(formula):
     for c in formula.constraints:
         assert type(c.literals) is tuple
         assert all(type(x) is int and 1 <= abs(x) <= formula.variables + formula.helpers for x in c.literals)
-        assert all(type(weight) is int and 1 <= weight <= 10**9 for _, weight in c.terms())
+        assert all(type(weight) is int and weight >= 1 for _, weight in c.terms())
+        assert sum(c.weights or ()) < 2**62
         assert c.weights is None or max(c.weights) > 1
         assert all(type(bound) is int and -1 <= bound <= sum(w for _, w in c.terms()) + 1 for bound in (c.low, c.high))
 
@@ -55,3 +56,75 @@ SAMPLES = {
     "lp": "Minimize\n cost: a + b + c\nSubject To\n mon: a + c = 1\n tue: b + c = 1\nBinaries\n a b c\nEnd\n",
     "vqcount": '{"num_nodes": 3, "cnf_ini": [[1, 3], [2, 3]]}\n',
 }
+
+# One program with every kind of constraint, in both formats.
+RICH_LP = """Minimize
+ obj: total + [ a * b ] / 2
+Subject To
+ cost: total - 2.5 a - 4 b - c = 0
+ pick: 1 <= a + b + c + d <= 3
+ when: a = 1 -> b + c + s = 1
+ even: a + b + c + d + e - 2 k = 0
+Bounds
+ total <= 5
+ s <= 0.5
+ -inf <= top <= 1
+Binaries
+ a b c d e both
+Generals
+ k
+General Constraints
+ g1: both = AND ( a , c )
+ g2: top = MAX ( b , d , 0 )
+End
+"""
+RICH_MPS = """NAME rich
+ROWS
+ N obj
+ E cost
+ G pick
+ E when
+ E even
+COLUMNS
+ total obj 1 cost 1
+ a cost -2.5 pick 1
+ a even 1
+ b cost -4 pick 1
+ b when 1 even 1
+ c cost -1 pick 1
+ c when 1 even 1
+ d pick 1 even 1
+ s when 1
+ e even 1
+ k even -2
+ top obj 0
+ both obj 0
+RHS
+ R pick 1 when 1
+RANGES
+ R pick 2
+BOUNDS
+ UP B total 5
+ BV B a
+ BV B b
+ BV B c
+ BV B d
+ BV B e
+ UP B s 0.5
+ LI B k 0
+ MI B top
+ UP B top 1
+INDICATORS
+ IF when a 1
+GENCONS
+ AND g1
+    both
+    a
+    c
+ MAX g2
+    top
+    b
+    d
+    0
+ENDATA
+"""

@@ -125,3 +125,14 @@ def test_refusals(text, line, cause):
     message = refusal(text)
     assert message.startswith(f"input, line {line}: ")
     assert cause in message
+
+
+@pytest.mark.parametrize("mark", "#%/")
+def test_an_item_may_begin_with_a_mark(mark):
+    assert solved(f"{mark}a b\n{mark}a\nb\n") == [[1, 2]]
+
+
+@pytest.mark.parametrize("text", ["a b\na\n# a b\nb\n", "a b\na\n#a b\nb\n", "a b\na #b\nb\n"])
+def test_a_comment_that_could_be_an_option_is_warned_of(text):
+    assert solved(text) == [[1, 2]]
+    assert "could be data" in parse(text).origin.warnings[0]

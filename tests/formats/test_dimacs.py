@@ -1,8 +1,11 @@
-from itertools import product
+import random
+from itertools import compress, product
 
 import pytest
 from hypothesis import given, strategies as st
 
+import distmhd
+from tests import oracle
 from tests.formats.reading import labelled, parse, refusal, solved
 
 literals = st.integers(-5, 5).filter(bool)
@@ -68,10 +71,14 @@ def test_blemishes_are_read_with_a_warning(text, warning):
         ("p cnf 30 1\n1_0 2 0\n", 2, "'1_0'"),
         ("p cnf 3 1\n1 2 0\n0\n", 3, "empty clause"),
         ("p cnf 3 2\n1 2 0\n%\n2 3 0\n", 4, "`%`"),
-        ("p cnf 3 1\n1 2 0\np cnf 3 1\n", 3, "one formula"),
+        ("p cnf 3 1\n1 2 0\np cnf 3 1\n1 3 0\n", 3, "one formula"),
         ("p cnf 3\n1 2 0\n", 1, "p cnf VARIABLES CLAUSES"),
         ("p wcnf 3 1 9\n9 1 2 0\n", 1, "'wcnf'"),
-        ("p cnf 3 1\nx1 2 0\n", 2, "XOR"),
+        ("p cnf 3 1\np cnf 4 1\n1 2 0\n", 2, "one formula"),
+        ("p cnf 3 1\nx1 2\n3 0\n", 2, "XOR"),
+        ("p cnf 3 2\n1 2\nx1 3 0\n", 3, "no closing 0"),
+        ("p cnf+ 3 1\n1 2 0 <= 1\n", 2, "cardinality"),
+        ("p cnf 3 2\nw 1 0.5\n1 2 0\n", 3, "cut short"),
         ("p cnf 3 1\na 1 0\n1 2 0\n", 2, "quantifier"),
     ],
 )
@@ -93,3 +100,63 @@ def test_only_exactly_one_clauses_carry_the_hint():
     exact, plain = (parse("p cnf 1 1\n1 0\n", clauses=clauses).origin for clauses in ("exactly-one", "at-least-one"))
     assert "--clauses at-least-one" in exact.hint_if_unsatisfiable
     assert (plain.reading, plain.hint_if_unsatisfiable) == ("at-least-one clauses", None)
+
+
+@pytest.mark.parametrize("task", ["c t mc", "c t wmc", "c t pmc"])
+def test_a_file_for_model_counters_is_ordinary_cnf_unless_told_otherwise(task):
+    text = f"p cnf 2 1\n{task}\n1 2 0\n"
+    assert (solved(text), parse(text).origin.warnings) == ([[1], [1, 2], [2]], ())
+    assert task in parse(text).origin.reading
+    assert solved(text, clauses="exactly-one") == [[1], [2]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "c 1 Base\nc 2 Log\np cnf 3 2\n1 0\n-2 1 0\n",
+        "p cnf 9 3\n-1 2 0\n-3 4 0\n5 6 7 0\n",
+        "p cnf 3 4\n1 2 3 0\n1 -2 3 0\n-1 2 3 0\n1 2 -3 0\n",
+        "p cnf 2 1\nw 1 0.5\n1 2 0\n",
+    ],
+)
+def test_what_looks_like_ordinary_cnf_is_warned_of_until_the_reading_is_chosen(text):
+    assert "--clauses at-least-one" in parse(text).origin.warnings[-1]
+    assert parse(text).constraints == parse(text, clauses="exactly-one").constraints
+    assert not any(
+        "--clauses" in w for c in ("exactly-one", "at-least-one") for w in parse(text, clauses=c).origin.warnings
+    )
+
+
+def test_a_header_may_be_repeated_and_weights_are_ignored():
+    formula = parse("p cnf 2 1\nc again\np cnf 2 1\nw\t1\t0.3 \nw 2 -1\n1 2 0\n", clauses="exactly-one")
+    assert labelled(formula) == [[1], [2]]
+    assert formula.origin.warnings == ("the weights of literals are ignored: each solution counts once",)
+    assert "cut short" in parse("p cnf 2 3\nw 1 0.5\n1 2 0\n", clauses="exactly-one").origin.warnings[-1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_parities_and_cardinalities_against_brute_force(seed):
+    rng = random.Random(seed)
+    odd, some, few = ([rng.choice((1, -1)) * rng.randint(1, 6) for _ in range(rng.randint(1, 7))] for _ in range(3))
+    weights = [rng.randint(1, 5) for _ in few]
+    lines = [f"x{' '.join(map(str, odd))} 0", f"{' '.join(map(str, some))} >= 2"]
+    lines.append(f"w {' '.join(f'{w}*{x}' for w, x in zip(weights, few, strict=True))} <= 7")
+    expected = []
+    for true in oracle.assignments([], range(1, 7)):
+        values = [[(abs(x) in true) == (x > 0) for x in literals] for literals in (odd, some, few)]
+        if sum(values[0]) % 2 and sum(values[1]) >= 2 and sum(compress(weights, values[2])) <= 7:
+            expected.append(sorted(true))
+    assert solved("\n".join([f"p cnf+ 6 {rng.choice((2, 3))}", *lines, ""])) == sorted(expected)
+
+
+def test_comments_name_variables_and_solutions_keep_their_numbers():
+    names = "c 1 Base\nc 2 Intel Core i5\nc 3 CONFIG_X nonbool 300\nc 4$ Red\nc 5 Red\nc 1 2 0\n"
+    formula = parse(f"{names}p cnf 6 2\n1 0\n-2 -3 0\n", clauses="at-least-one")
+    assert list(map(formula.name, range(1, 7))) == ["Base", "Intel Core i5", "CONFIG_X", "Red (4)", "Red (5)", None]
+    assert (formula.names, formula.label(2), formula.describe(2)) == (None, 2, "Intel Core i5")
+    assert formula.select("Intel Core i5,3,5-6") == {2, 3, 5, 6}
+    far = distmhd.farthest(formula, over=["Base", "CONFIG_X"])
+    assert far.max_distance == 1 and all(1 in solution for solution in far.pair)
+    assert far.to_json()["names"].items() >= {"1": "Base", "3": "CONFIG_X"}.items()
+    assert "1 (Base)" in distmhd.decide(formula)._repr_html_()
+    assert parse("c 2 clauses\nc 1 more thing to say\np cnf 9 1\n1 2 0\n")._aliases is None

@@ -29,7 +29,7 @@ def test_the_python_examples_make_formulas():
 
 def test_every_format_and_limit_is_listed():
     assert all(f"`{format}`" in PAGE for format in FORMATS)
-    counts = [limits.MAX_VARIABLES, limits.MAX_CONSTRAINTS, limits.MAX_LITERALS, limits.MAX_WEIGHT]
+    counts = [limits.MAX_VARIABLES, limits.MAX_CONSTRAINTS, limits.MAX_LITERALS, limits.MAX_TOTAL_WEIGHT]
     sizes = [f"{limits.MAX_FILE_BYTES // 2**20} MiB", f"{limits.MAX_ANSWER_BYTES // 2**30} GiB"]
     assert (
         re.findall(r"\| (\d.*) \|$", PAGE.partition("## Limits")[2], re.MULTILINE) == [f"{n:,}" for n in counts] + sizes

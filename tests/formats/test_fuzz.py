@@ -2,18 +2,19 @@
 
 import re
 
-import pytest
 from hypothesis import given, settings, strategies as st
 
 from distmhd import InputError
 from distmhd.formats import FORMATS
-from tests.formats.reading import SAMPLES, assert_well_formed, parse
+from tests.formats.reading import RICH_LP, RICH_MPS, SAMPLES, assert_well_formed, parse
 
 PIECES = [
     *'\n \t,;|:"#*%\\/<>=[]{}~+-_.0129xcp\x1b\x0c\x1f\xa0\N{SUPERSCRIPT TWO}\N{ARABIC-INDIC DIGIT THREE}é',
     *["", "//", "-1", "x1", "min:", "p cnf", "p xc", "sep=", "1e9", "9" * 30, "9" * 5000, "null", "[1:2]", "2|", "End"],
 ]
 seeds = [*SAMPLES.values(), "4 1 1\n0 0 1 0\n1 2 3\n", "p xcc 1 1\n1 2 -1 0\n", "a[0:2] | s\na s:1\na s:1\na s\n", ""]
+seeds += ["c 1 Base\nc t mc\np cnf+ 3 3\nw 1 0.5\n1 2 0\nx1 -3 0\n1 2 3 <= 2\n", "+1 x1 ~x2 +2 x3 >= 1 ;\n"]
+PROGRAMS = [SAMPLES["lp"], SAMPLES["mps"], RICH_LP, RICH_MPS]
 
 
 @st.composite
@@ -43,14 +44,13 @@ def test_any_bytes(start, rest):
 
 
 @settings(max_examples=500)
-@given(damaged([seed for seed in seeds if seed not in (SAMPLES["mps"], SAMPLES["lp"])]), st.sampled_from(FORMATS))
+@given(damaged(seeds), st.sampled_from(FORMATS))
 def test_damaged_files(text, format):
     check(text)
     check(text, format=format, transpose=format == "matrix")
 
 
-@pytest.mark.parametrize("format", ["mps", "lp"])
-@settings(max_examples=8)
-@given(st.data())
-def test_damaged_files_for_highs(format, data):
-    check(data.draw(damaged([SAMPLES[format]])), format=format)
+@settings(max_examples=600)
+@given(damaged(PROGRAMS))
+def test_damaged_programs(text):
+    check(text)

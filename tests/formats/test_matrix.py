@@ -80,7 +80,7 @@ def test_the_origin_says_how_the_matrix_was_read():
 def test_a_row_of_zeros_is_dropped_and_a_column_of_zeros_cannot_be_covered():
     formula = parse("Mon,Tue\n0,0\n1,1\n")
     assert (labelled(formula), formula.describe(2)) == ([[2]], "Mon Tue")
-    assert "dropped 1 option" in formula.origin.warnings[0]
+    assert "dropped 1 option" in formula.origin.warnings[-1]
     assert solved("1,0\n1,0\n") == solved("a,b\n1,\n1,\n") == solved("a,b\n,1\n,1\n") == []
 
 
@@ -112,3 +112,22 @@ def test_refusals(text, line, cause):
     message = refusal(text)
     assert message.startswith(f"input, line {line}: ")
     assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("text", "solutions", "warning"),
+    [
+        ("name,a,b\n# 1,1,0\n# 2,0,1\nall,1,1\n", [["# 1", "# 2"], ["all"]], "line 2 was read as a row"),
+        ("name,a,b\n% 1,1,0\n// 2,0,1\n", [["% 1", "// 2"]], "could be a comment"),
+        ("# 1,1,0\n# 2,0,1\n", [["# 1", "# 2"]], "could be a comment"),
+        ("1,0\n# 1,1\n0,1\n", [[1, 2]], "line 2 was skipped as a comment"),
+        ("p 1 0\n# q 1 1\nr 0 1\n", [["p", "r"]], "line 2 was skipped as a comment"),
+        ("name,0,1\np,1,0\nq,0,1\nr,1,1\n", [["p", "q"], ["r"]], "read as the names of the items"),
+        ("p,0,1\nq,1,0\n", [["p", "q"]], "could be the names of the items"),
+        ("vote,yes,no\np,1,0\nq,0,1\n", [["p", "q"]], "read as the names of the items"),
+        ("id,a,b\n0,1,0\n1,0,1\n", [["0", "1"]], "read as the names of the options"),
+    ],
+)
+def test_a_second_reading_is_warned_of(text, solutions, warning):
+    assert solved(text) == solutions
+    assert warning in parse(text).origin.warnings[0]

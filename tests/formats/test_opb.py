@@ -1,10 +1,12 @@
 import operator
+import random
 from itertools import product
 
 import pytest
 from hypothesis import given, strategies as st
 
 from distmhd import Constraint
+from tests import oracle
 from tests.formats.reading import assert_well_formed, labelled, parse, refusal, solved
 
 RELATIONS = {">=": operator.ge, "=": operator.eq, "<=": operator.le}
@@ -64,8 +66,9 @@ def test_equal_weights_become_unit_weights():
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("+1 x1 = 1 ;\n+1 x1 x2 = 1 ;", 2, "not linear"),
-        ("+1 x1 * x2 = 1 ;", 1, "not linear"),
+        ("+1 x1 = 1 ;\nx1 x2 = 1 ;", 2, "* for a product"),
+        ("a/2 + b/2 + c = 1 ;", 1, "'a/2' may be arithmetic"),
+        ("+1 a +1 a^2 = 1 ;", 1, "'a^2' may be arithmetic"),
         ("+1 x1 = 1 ;\n+1 x1 +1 x2 = 1", 2, "cut short"),
         ("* #variable= 1 #constraint= 2\n+1 x1 = 1 ;\n", 2, "cut short"),
         ("* #variable= 1 #constraint= 1\n+1 x1 +1 x5 = 1 ;\n", 2, "'x5'"),
@@ -74,7 +77,7 @@ def test_equal_weights_become_unit_weights():
         ("+1 x1 = 1 ;\n+0.5 x1 = 1 ;", 2, "'0.5'"),
         ("+1 x1 + 2 = 1 ;", 1, "no variable"),
         ("+1 x1 = 1 ;\n+1 x1 > 0 ;", 2, "'>'"),
-        ("+1 x1 +1000000001 x2 >= 1 ;", 1, "limit"),
+        (f"+1 x1 +{2**62 - 1} x2 >= 1 ;", 1, "limit"),
         ("soft: 5 ;\n[2] +1 x1 = 1 ;", 1, "soft"),
         ("* p show 1 0\n+1 x1 = 1 ;", 1, "--ignore-projection"),
         ("preserved: x1 ;\n+1 x1 = 1 ;", 1, "--ignore-projection"),
@@ -84,3 +87,33 @@ def test_refusals(text, line, cause):
     message = refusal(text)
     assert message.startswith(f"input, line {line}: ")
     assert cause in message
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_products_against_brute_force(seed):
+    rng = random.Random(seed)
+    terms = [(rng.randint(-3, 4), rng.choices([1, 2, 3, 4, -1, -2, -4], k=rng.randint(1, 3))) for _ in range(6)]
+    text = "* #variable= 4 #constraint= 2\nmin: +1 x1 x2 ;\n"
+    for part in (terms[:3], terms[2:]):
+        text += " ".join(f"{c:+} " + " ".join(f"{'~' * (x < 0)}x{abs(x)}" for x in xs) for c, xs in part) + " >= 1 ;\n"
+    expected = [
+        [f"x{x}" for x in sorted(true)]
+        for true in oracle.assignments([], range(1, 5))
+        if all(
+            sum(c * all((abs(x) in true) == (x > 0) for x in xs) for c, xs in p) >= 1 for p in (terms[:3], terms[2:])
+        )
+    ]
+    assert solved(text) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "solutions", "warning"),
+    [
+        ("#both: a + b = 2 ;\nb >= 0 ;", [["a", "b"]], "read as data"),
+        ("# a + b = 2 ;\na + b = 1 ;", [["a"], ["b"]], "skipped as a comment"),
+        ("+1 day/2 +1 in/out = 2 ;", [["day/2", "in/out"]], "not as arithmetic"),
+    ],
+)
+def test_a_second_reading_is_warned_of(text, solutions, warning):
+    assert solved(text) == solutions
+    assert warning in parse(text).origin.warnings[0]

@@ -219,3 +219,36 @@ def test_text_formats_import_no_slow_library():
 def test_advice_names_a_public_class(source):
     with pytest.raises(InputError, match=r"distmhd\.Formula\b"):
         read(source)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "advice"),
+    [
+        ("namespace Car\n\nfeatures\n\tCar\n\t\toptional\n\t\t\tRadio\n", "UVL", "DIMACS"),
+        ("// a car\nfeatures\n    Car\n        or\n            A\n", "UVL", "DIMACS"),
+        ('<?xml version="1.0"?>\n<featureModel>\n<struct/>\n</featureModel>\n', "FeatureIDE", "DIMACS"),
+        ("% a note\narray [1..2] of int: c = [1,1];\nvar 0..1: x;\nsolve satisfy;\n", "FlatZinc", "MPS"),
+    ],
+)
+def test_a_foreign_format_is_named_with_what_to_export(text, kind, advice):
+    assert kind in refusal(text) and advice in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("head", "line"),
+    [
+        ("", "+1 é{0} +1 b +1 c >= 1 ;"),
+        ("min\nst\n", "r{0}:a+b+2é{0}>=1"),
+        ("ROWS\n E r\n E s\nCOLUMNS\n", " é{0} r 1 s 1"),
+    ],
+)
+@pytest.mark.parametrize("limit", ["VARIABLES", "LITERALS"])
+def test_a_file_past_a_limit_is_refused_before_it_is_parsed(monkeypatch, head, line, limit):
+    monkeypatch.setattr(limits, "MAX_VARIABLES", 30)
+    monkeypatch.setattr(limits, "MAX_LITERALS", 200)
+    text = (
+        head
+        + "\n".join(line.format(k if limit == "VARIABLES" else 0) for k in range(50 if limit == "VARIABLES" else 200))
+        + "\nEnd\n"
+    )
+    assert refusal(text).startswith(f"input: the number of {limit.lower()} is past the limit")

@@ -8,7 +8,7 @@ namespace distmhd {
 
 namespace {
 
-constexpr int64_t kWeightLimit = int64_t{1} << 58, kBoundLimit = int64_t{1} << 60;
+constexpr int64_t kWeightLimit = int64_t{1} << 62;
 
 }  // namespace
 
@@ -41,8 +41,8 @@ System::System(size_t variable_count, std::span<const int64_t> starts, std::span
             constant += std::min<int64_t>(coefficient[x], 0);
             coefficient[x] = 0;
         }
-        row.low = std::clamp(lows[r], -kBoundLimit, kBoundLimit) - constant;
-        row.high = std::clamp(highs[r], -kBoundLimit, kBoundLimit) - constant;
+        row.low = std::clamp<int64_t>(lows[r], -1, total + 1) - constant;
+        row.high = std::clamp<int64_t>(highs[r], -1, total + 1) - constant;
         add(std::move(row));
     }
 }

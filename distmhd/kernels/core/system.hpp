@@ -1,6 +1,5 @@
 // One side of a subproblem, as the kernels see it: variables 0..n-1 under rows `low <= true weight <= high`.
-// A variable stands once in a row. Weights are below 2^31 on entry and rows have fewer than 2^31 terms, so no sum
-// overflows.
+// A variable stands once in a row. The weights of a row sum to less than 2^62, so two such sums add without overflow.
 #pragma once
 
 #include <cstdint>

@@ -91,9 +91,10 @@ class Symmetries {
         for (const Row& row : system_.rows) {
             uint64_t colour = mix(row.low) + row.high;
             for (const Term& term : row.terms)
-                colour += colours_[term.variable] * (4 * term.weight + 2 * term.value + 1);
+                colour += colours_[term.variable] * (4 * uint64_t(term.weight) + 2 * term.value + 1);
             colour = mix(colour);
-            for (const Term& term : row.terms) next_[term.variable] += colour * (4 * term.weight + 2 * term.value + 1);
+            for (const Term& term : row.terms)
+                next_[term.variable] += colour * (4 * uint64_t(term.weight) + 2 * term.value + 1);
         }
         sorted_.clear();
         for (uint32_t x = 0; x < next_.size(); x++) sorted_.emplace_back(colours_[x] = mix(next_[x]), x);

@@ -1,0 +1,71 @@
+"""Products, parities and conditions as constraints. Each helper is a function of its inputs, so it adds no solution."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+
+from distmhd.formats import linear
+from distmhd.formats.document import Document, Origin, Parsed
+from distmhd.model import Constraint
+
+
+class Gates:
+    """Numbers new helpers after `variables` and the `helpers` that there are, and keeps what defines them."""
+
+    def __init__(self, variables: int, helpers: int = 0) -> None:
+        self._variables, self._helpers = variables, helpers
+        self._constraints: list[Constraint] = []
+        self._products: dict[tuple[int, ...], int] = {}
+
+    def product(self, literals: Iterable[int]) -> int:
+        """A literal that is true exactly when all these are."""
+        factors = tuple(sorted(set(literals)))
+        if len(factors) == 1:
+            return factors[0]
+        if factors not in self._products:
+            helper = self._products[factors] = self._helper()
+            self._constraints += [_clause(-helper, factor) for factor in factors]
+            self._constraints.append(_clause(helper, *(-factor for factor in factors)))
+        return self._products[factors]
+
+    def holds(self, constraint: Constraint) -> int:
+        """A literal that is true exactly when the constraint holds. Its upper bound must not bind."""
+        helper = self._helper()
+        self._constraints += only_if(helper, constraint)
+        self._constraints += only_if(-helper, constraint._replace(low=0, high=constraint.low - 1))
+        return helper
+
+    def require_odd(self, literals: Sequence[int]) -> None:
+        """An odd number of these are true. A chain of helpers keeps each clause short."""
+        literals = list(literals)
+        while len(literals) > 3:
+            helper = self._helper()
+            self.require_odd([literals.pop(), literals.pop(), -helper])
+            literals.append(helper)
+        for signs in product((1, -1), repeat=len(literals)):
+            if signs.count(-1) % 2 == 0:
+                self._constraints.append(_clause(*map(int.__mul__, signs, literals)))
+
+    def formula(self, document: Document, constraints: list[Constraint], origin: Origin) -> Parsed:
+        constraints += self._constraints
+        literals = sum(len(constraint.literals) for constraint in constraints)
+        document.check_size(None, max(self._variables, self._helpers), len(constraints), literals)
+        return Parsed(constraints, self._variables, origin, helpers=self._helpers)
+
+    def _helper(self) -> int:
+        self._helpers += 1
+        return self._variables + self._helpers
+
+
+def only_if(condition: int, constraint: Constraint) -> list[Constraint]:
+    """Constraints that say the same where the literal `condition` is true, and nothing elsewhere."""
+    literals, low, high, _ = constraint
+    weights = [weight for _, weight in constraint.terms()]
+    total = sum(weights)
+    if low > min(high, total) or high < 0:
+        return [Constraint((-condition,))]
+    sides = [linear.row([*literals, -condition], [*weights, low], low, None)] if low > 0 else []
+    return sides + ([linear.row([*literals, condition], [*weights, total - high], None, total)] if high < total else [])
+
+
+def _clause(*literals: int) -> Constraint:
+    return Constraint(literals, 1, max(len(literals), 1))

@@ -1,0 +1,271 @@
+"""MPS, fixed or free, with the indicators of CPLEX and the general constraints of Gurobi."""
+
+import re
+from collections.abc import Callable
+from math import inf
+
+from distmhd.base import quoted
+from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.formats.programs.encoding import encode
+from distmhd.formats.programs.program import NON_LINEAR, Bound, Program, Row, is_number, plus
+from distmhd.model import limits
+
+_WITH_A_VALUE = {"NAME", "OBJSENSE", "OBJNAME", "QCMATRIX", "QSECTION", "CSECTION"}
+_UNSUPPORTED = {"SOS", "SETS", "CSECTION", "PWLOBJ", "SCENARIOS"}
+_FIELDS = {"ROWS": (2, 6), "COLUMNS": (3, 5), "RHS": (2, 3, 4, 5), "RANGES": (2, 3, 4, 5), "BOUNDS": (2, 3, 4)}
+_SYNONYMS = {"LAZYCONS": "ROWS", "DELAYEDROWS": "ROWS", "MODELCUTS": "USERCUTS", "QMATRIX": "QUADOBJ"}
+_VALUED_BOUNDS, _BARE_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}, {"BV", "FR", "MI", "PL"}
+_FORTRAN = str.maketrans("dD", "ee")
+
+
+def read(document: Document) -> Parsed:
+    _count_ahead(document)
+    return encode(_Reader(document).read(), "mps")
+
+
+def _count_ahead(document: Document) -> None:
+    """A line of COLUMNS has a name and then one or two entries of two words each. An entry may be a cost."""
+    if document.is_small() or not (start := re.search(r"(?i)\n\s*COLUMNS\s", document.text)):
+        return
+    end = re.compile(r"\n(?:RHS|RANGES|BOUNDS|ENDATA|rhs|ranges|bounds|endata)\s*\n").search(document.text, start.end())
+    columns = document._replace(text=document.text[start.end() : end.start() if end else None])
+    ignored = r"\n\*.*|\n.*'MARKER'.*" if "'MARKER'" in columns.text else r"\n\*.*"
+    columns.count_ahead(lambda text: (count_words(text) - text.count("\n")) // 2, ignored, limits.MAX_VARIABLES)
+    columns.count_names_ahead(r"\n[ \t]+(\S+)[ \t]+[^'\s]", r"\n\*.*", spare=len(columns.text))
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        self.document, self.program = document, Program(document)
+        self.section = ""
+        self.line = 0
+        self.rows: dict[str, Row] = {}
+        self.kinds: dict[str, str] = {}
+        self.marked = False
+        self.vectors: dict[str, str] = {}  # the name of the first in each section
+        self.values: dict[str, dict[str, Bound]] = {"RHS": {}, "RANGES": {}}
+        self.bounded: set[int] = set()
+        self.functions: list[tuple[str, int, str, list[str]]] = []
+        self.handlers: dict[str, Callable[[list[str]], object]] = {
+            "OBJSENSE": self.sense,
+            "OBJNAME": len,  # no objective is used, so it does not matter which
+            "ROWS": self.row,
+            "USERCUTS": self.row,
+            "COLUMNS": self.entries,
+            "RHS": self.sides,
+            "RANGES": self.sides,
+            "BOUNDS": self.bound,
+            "QUADOBJ": self.quadratic_cost,
+            "INDICATORS": self.indicator,
+            "GENCONS": self.function,
+        }
+
+    def error(self, cause: str) -> Exception:
+        return self.document.error(self.line, cause)
+
+    def read(self) -> Program:
+        for number, text in self.document.raw_lines():
+            self.line, words = number, text.split()
+            if words[0][0] in "*#%" and self.is_comment(text, words):
+                continue
+            if self.section == "ENDATA":
+                raise self.error("text follows ENDATA; remove it, or start a comment with `*`")
+            if (len(words) == 1 or not text[0].isspace() or not self.rows) and self.begins_section(text, words):
+                continue
+            if "$" in text:
+                words = self.without_remark(words)
+            if self.section not in self.handlers or (len(words) == 1 and self.section in _FIELDS):
+                cut = self.line == self.document.last_line()
+                cause = "the file is cut short" if cut else "correct it, or start a comment with `*`"
+                raise self.error(f"{quoted(text.strip())} is not a section of MPS or a line of one: {cause}")
+            if len(words) not in _FIELDS.get(self.section, (len(words),)):
+                cause = f"a line of {self.section} cannot have {len(words)} fields"
+                raise self.error(f"{cause}; complete it, and take any spaces out of names")
+            self.handlers[self.section](words)
+        if self.section != "ENDATA":
+            cause = "there is no ENDATA: the file is cut short, or that line is missing"
+            raise self.document.error(self.document.last_line(), cause)
+        return self.finished()
+
+    def is_comment(self, text: str, words: list[str]) -> bool:
+        """Only `*` in the first column is MPS's own mark. With any other, a line that has the form of data is data."""
+        if text[0] == "*":
+            return True
+        if self.section == "GENCONS":
+            return words[0] not in self.program.index
+        if self.section in ("COLUMNS", "RHS", "RANGES") and self.are_entries(words[len(words) % 2 :]):
+            if not text[0].isspace():
+                self.program.warnings.append(self.document.read_as_data(self.line, text, "*"))
+            return False
+        rest = text.lstrip("*#% \t").split()
+        is_row = len(rest) == 2 and rest[0].upper() in ("E", "L", "G")
+        if words[0][0] != "*" and (is_row or any(word in self.rows or word in self.program.index for word in rest)):
+            self.program.warnings.append(self.document.read_as_comment(self.line, text))
+        return True
+
+    def are_entries(self, words: list[str]) -> bool:
+        if words and words[0].upper() == "'MARKER'":
+            return True
+        return bool(words) and all(row in self.rows for row in words[::2]) and all(map(is_number, words[1::2]))
+
+    def without_remark(self, words: list[str]) -> list[str]:
+        """In CPLEX, a third or fifth field that begins with `$` begins a comment."""
+        for k, word in enumerate(words[2:], 2):
+            if word[0] == "$" and word not in self.rows and word not in self.program.index:
+                return words[:k]
+        return words
+
+    def begins_section(self, text: str, words: list[str]) -> bool:
+        keyword = words[0].upper()
+        if len(words) > 1 and (keyword not in _WITH_A_VALUE or (self.rows and self.are_entries(words[-2:]))):
+            return False
+        if text[0].isspace() and (self.section == "GENCONS" and words[0] in self.program.index):
+            return False
+        if len(words) > 1 and keyword == "NAME" and self.section:
+            return False
+        if keyword in ("QCMATRIX", "QSECTION"):
+            if self.kinds.get(words[-1]) != "N":
+                raise self.program.refusal(self.line, NON_LINEAR)
+            keyword = "QUADOBJ"
+        if keyword in _UNSUPPORTED:
+            raise self.program.refusal(self.line, f"the section {keyword} is not read; write it as linear constraints")
+        keyword = _SYNONYMS.get(keyword, keyword)
+        if keyword not in self.handlers and keyword != "ENDATA" and (keyword != "NAME" or self.rows):
+            return False
+        self.section = keyword
+        return True
+
+    def sense(self, words: list[str]) -> None:
+        if len(words) > 1 or not words[0].upper().startswith(("MIN", "MAX")):
+            raise self.error(f"expected MIN or MAX, found {quoted(' '.join(words))}; correct it")
+
+    def row(self, words: list[str]) -> None:
+        kind, name = words[0].upper(), words[1]
+        if kind not in ("N", "E", "L", "G") or (len(words) > 2 and kind != "N"):  # Gurobi ranks several objectives
+            raise self.error(f"{quoted(' '.join(words))} is not a row; write N, E, L or G, and a name with no spaces")
+        if name in self.rows:
+            raise self.error(f"two rows have the same name, {quoted(name)}; give each its own")
+        self.rows[name], self.kinds[name] = Row(name, self.line, {}), kind
+        self.document.check_size(self.line, constraints=len(self.rows) - 1)
+
+    def known_row(self, name: str) -> Row:
+        if name not in self.rows:
+            raise self.error(f"ROWS does not list {quoted(name)}; correct its name")
+        return self.rows[name]
+
+    def known_column(self, name: str) -> int:
+        if name not in self.program.index:
+            raise self.error(f"COLUMNS does not list {quoted(name)}; correct its name")
+        return self.program.index[name]
+
+    def entries(self, words: list[str]) -> None:
+        program = self.program
+        if words[1] not in self.rows and words[1].strip("'").upper() == "MARKER":
+            if words[2].strip("'").upper() not in ("INTORG", "INTEND"):
+                raise self.error(f"the marker {quoted(words[2])} is not read; only 'INTORG' and 'INTEND' are")
+            self.marked = "INTORG" in words[2].upper()
+            return
+        j = program.column(self.line, words[0])
+        if j + 1 < len(program.columns):
+            raise self.error(f"two columns have the same name, {quoted(words[0])}; keep a column's entries together")
+        program.columns[j].integer |= self.marked
+        for k in range(1, len(words), 2):
+            terms = self.known_row(words[k]).terms
+            if j in terms:
+                raise self.error(f"column {quoted(words[0])} has two entries in row {quoted(words[k])}; keep one")
+            terms[j] = program.number(self.line, _modern(words[k + 1]))
+
+    def is_first_vector(self, name: str) -> bool:
+        return self.vectors.setdefault(self.section, name) == name
+
+    def sides(self, words: list[str]) -> None:
+        vector, values = words.pop(0) if len(words) % 2 else "", self.values[self.section]
+        if not self.is_first_vector(vector):
+            self.program.warnings.append(
+                f"{self.section} has several vectors: {quoted(self.vectors[self.section])} is used, as solvers do, "
+                "and the others are left out; to use them together, give them one name"
+            )
+            return
+        for name, word in zip(words[::2], words[1::2], strict=True):
+            value = self.program.bound(self.line, _modern(word))
+            if values.setdefault(self.known_row(name).name, value) != value:
+                raise self.error(f"row {quoted(name)} has two values in {self.section}; keep one")
+
+    def bound(self, words: list[str]) -> None:
+        kind, *fields = words[0].upper(), *words[1:]
+        if kind not in _VALUED_BOUNDS | _BARE_BOUNDS:
+            raise self.error(f"{quoted(words[0])} is not a kind of bound; write BV, UP, LO, FX, LI, UI, FR, MI or PL")
+        has_value = kind in _VALUED_BOUNDS or len(fields) == 3
+        if not has_value and len(fields) == 2 and fields[1] not in self.program.index:
+            has_value = is_number(fields[1])
+        if len(fields) <= has_value:
+            raise self.error(f"a bound of kind {kind} needs a column and a value; complete it")
+        value = self.program.bound(self.line, _modern(fields.pop())) if has_value else 0
+        j = self.known_column(fields.pop())
+        if not self.is_first_vector("".join(fields)):
+            raise self.error(
+                f"BOUNDS has a second vector, {quoted(''.join(fields))}, which some solvers apply and others leave "
+                "out; give all bounds one name, or remove it"
+            )
+        column = self.program.columns[j]
+        if kind in ("SC", "SI"):
+            cause = f"variable {quoted(column.name)} is semi-continuous; write that with a 0/1 variable"
+            raise self.program.refusal(self.line, cause)
+        if kind in ("UP", "UI") and value < 0 and j not in self.bounded:
+            column.low = -inf
+            self.program.warnings.append(f"{quoted(column.name)} has only a negative upper bound, so its lower is -inf")
+        self.bounded.add(j)
+        column.binary |= kind == "BV"
+        column.integer |= kind in ("LI", "UI")
+        column.low = value if kind in ("LO", "LI", "FX") else -inf if kind in ("FR", "MI") else column.low
+        column.high = value if kind in ("UP", "UI", "FX") else inf if kind in ("FR", "PL") else column.high
+
+    def quadratic_cost(self, words: list[str]) -> None:
+        if len(words) != 3:
+            raise self.error("a quadratic cost needs two columns and a value; complete it")
+        self.known_column(words[0]), self.known_column(words[1])
+        self.program.has_objective |= bool(self.program.number(self.line, _modern(words[2])))
+
+    def indicator(self, words: list[str]) -> None:
+        if (
+            len(words) != 4
+            or words[0].upper() != "IF"
+            or (value := self.program.bound(self.line, words[3])) not in (0, 1)
+        ):
+            raise self.error("this is not an indicator; write `IF row column 1`, or 0 in place of 1")
+        row = self.known_row(words[1])
+        if row.condition:
+            raise self.error(f"row {quoted(row.name)} has two indicators; keep one")
+        row.condition = self.known_column(words[2]), bool(value)
+
+    def function(self, words: list[str]) -> None:
+        if len(words) > 1 or not self.functions or not (words[0] in self.program.index or is_number(words[0])):
+            if len(words) == 1 and self.functions and not words[0].isupper():
+                self.known_column(words[0])
+            self.functions.append((" ".join(words[1:]), self.line, words[0], []))
+        else:
+            self.functions[-1][3].append(words[0])
+
+    def finished(self) -> Program:
+        program = self.program
+        for name, row in self.rows.items():
+            kind, side, span = self.kinds[name], self.values["RHS"].get(name, 0), self.values["RANGES"].get(name)
+            if kind == "N":
+                program.has_objective |= any(row.terms.values())
+                continue
+            row.low, row.high = -inf if kind == "L" else side, inf if kind == "G" else side
+            if span is not None and (kind == "G" or (kind == "E" and span > 0)):
+                row.high = plus(side, max(span, -span))
+            elif span is not None:
+                row.low = plus(side, -max(span, -span))
+            program.rows.append(row)
+        for j, column in enumerate(program.columns):
+            column.binary |= column.integer and j not in self.bounded
+        for function in self.functions:
+            program.add_function(*function)
+        return program
+
+
+def _modern(word: str) -> str:
+    """Old files write 1D3 for 1e3."""
+    return word.translate(_FORTRAN) if ("D" in word or "d" in word) and is_number(word.translate(_FORTRAN)) else word

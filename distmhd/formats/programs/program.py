@@ -1,0 +1,150 @@
+"""A mixed-integer program as its file states it, in exact numbers."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import inf
+from typing import NamedTuple
+
+from distmhd.base import quoted
+from distmhd.formats.document import Document, FormatError
+
+Number = int | Fraction
+Bound = int | Fraction | float
+"""The only floats are the two infinities."""
+Terms = dict[int, Number]
+"""The coefficient of each column that has one."""
+
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+NON_LINEAR = "a product of variables is not linear; replace it by a new variable and linear constraints"
+FUNCTIONS = ("AND", "OR", "MIN", "MAX", "ABS")
+
+_SIGNED_NUMBER = re.compile(f"[-+]?{NUMBER}")
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
+_LEAST_INFINITE = 1e20  # as in CPLEX, Gurobi and HiGHS
+
+
+@dataclass(slots=True)
+class Column:
+    name: str
+    line: int
+    integer: bool = False
+    binary: bool = False
+    """Declared so, which narrows whatever bounds it has."""
+    low: Bound = 0
+    high: Bound = inf
+
+
+@dataclass(slots=True)
+class Row:
+    name: str
+    line: int
+    terms: Terms
+    low: Bound = -inf
+    high: Bound = inf
+    condition: tuple[int, bool] | None = None
+    """An indicator: the row has to hold only where this column has this value."""
+    exact: bool = True
+    """It comes from whole numbers alone, so no tolerance applies."""
+
+    def place(self) -> str:
+        return f"constraint {quoted(self.name)}" if self.name else "this constraint"
+
+
+class Function(NamedTuple):
+    """One of Gurobi's general constraints: `result = kind(operands..., constants...)`."""
+
+    name: str
+    line: int
+    kind: str
+    result: int
+    operands: list[int]
+    constants: list[Number]
+
+
+@dataclass
+class Program:
+    document: Document
+    columns: list[Column] = field(default_factory=list)
+    index: dict[str, int] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    functions: list[Function] = field(default_factory=list)
+    has_objective: bool = False
+    warnings: list[str] = field(default_factory=list)
+    _numbers: dict[str, Number] = field(default_factory=dict)
+
+    def column(self, line: int, name: str) -> int:
+        """The position of a column, which is added if it is new."""
+        if (position := self.index.get(name)) is None:
+            position = self.index[name] = len(self.columns)
+            self.columns.append(Column(name, line))
+            self.document.check_size(line, position + 1)
+        return position
+
+    def number(self, line: int, word: str) -> Number:
+        if (value := self._numbers.get(word)) is not None:
+            return value
+        if not is_number(word):
+            raise self.document.error(line, f"expected a number, found {quoted(word)}; correct it")
+        digits, _, exponent = word.lower().partition("e")
+        if len(word) > 400 or abs(int(exponent or 0)) > 400:
+            raise self.document.error(line, f"the number {quoted(word)} is out of range; scale the model")
+        whole, _, decimals = digits.partition(".")
+        mantissa, power = int(whole + decimals), int(exponent or 0) - len(decimals)
+        value = self._numbers[word] = mantissa * 10**power if power >= 0 else plain(Fraction(mantissa, 10**-power))
+        return value
+
+    def bound(self, line: int, word: str) -> Bound:
+        if is_infinity(word) or (is_number(word) and abs(float(word)) >= _LEAST_INFINITE):
+            return -inf if word[0] == "-" else inf
+        return self.number(line, word)
+
+    def add_function(self, name: str, line: int, kind: str, words: list[str]) -> None:
+        """`words` are the result and then the operands."""
+        if kind.upper() not in FUNCTIONS:
+            cause = f"the function {quoted(kind)} is not read, only {', '.join(FUNCTIONS)}"
+            raise self.document.error(line, f"{cause}; write it as linear constraints", final=True)
+        kind = kind.upper()
+        constants = [word for word in words[1:] if word not in self.index and (is_number(word) or is_infinity(word))]
+        columns = [self.column(line, word) for word in words if word not in constants]
+        finite = [value for word in constants if not isinstance(value := self.bound(line, word), float)]
+        if not columns or len(columns) + len(finite) < 2 or (kind not in ("MIN", "MAX") and constants):
+            raise self.document.error(line, f"{kind} needs a result and variables to work on; complete it")
+        if kind == "ABS" and len(columns) > 2:
+            raise self.document.error(line, "ABS takes one variable; remove the others")
+        for position in columns if kind in ("AND", "OR") else ():
+            self.columns[position].binary = True  # as Gurobi makes them
+        self.functions.append(Function(name, line, kind, columns[0], columns[1:], finite))
+
+    def refusal(self, line: int, cause: str) -> FormatError:
+        """The error for a file that is understood and cannot be taken."""
+        return self.document.error(line, cause, final=True)
+
+
+def is_number(word: str) -> bool:
+    return _SIGNED_NUMBER.fullmatch(word) is not None
+
+
+def is_infinity(word: str) -> bool:
+    return _INFINITY.fullmatch(word) is not None
+
+
+def is_whole(*bounds: Bound) -> bool:
+    return all(isinstance(bound, float) or bound.denominator == 1 for bound in bounds)
+
+
+def plain(number: Number) -> Number:
+    """An int where that will do, since fractions are slow."""
+    return number.numerator if number.denominator == 1 else number
+
+
+def plus(bound: Bound, other: Bound) -> Bound:
+    """The sum, where an infinity stays as it is."""
+    return bound if isinstance(bound, float) else other if isinstance(other, float) else plain(bound + other)
+
+
+def scaled(low: Bound, high: Bound, factor: Number) -> tuple[Bound, Bound]:
+    """The range of `factor` times what lies from `low` to `high`."""
+    sign = 1 if factor > 0 else -1
+    low, high = (bound * sign if isinstance(bound, float) else plain(bound * factor) for bound in (low, high))
+    return (low, high) if factor > 0 else (high, low)
