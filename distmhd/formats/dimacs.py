@@ -7,7 +7,7 @@ from distmhd.errors import InputError
 from distmhd.formats import linear
 from distmhd.formats.dimacs_comments import Comments
 from distmhd.formats.document import Document, Parsed, count_words
-from distmhd.formats.gates import Gates
+from distmhd.formats.gates import Gates, parity_literals
 from distmhd.model.constraint import Constraint, clause
 
 _HINT = "each clause was read as exactly-one; if the file is ordinary CNF, add --clauses at-least-one"
@@ -106,6 +106,7 @@ class _Reader:
             if last or 0 in literals:
                 raise document.error(number, "an XOR clause takes one line, and 0 closes it; write it as `x1 -2 3 0`")
             self.parities.append(literals)
+            self.literals += max(parity_literals(len(literals)) - len(literals), 0)
         else:
             self.take_clauses(number, line)
 

@@ -137,14 +137,17 @@ class Document(NamedTuple):
             self.check_size(None, literals=total)
 
     def count_names_ahead(self, name: str, comment: str, spare: int, keywords: int = 0) -> None:
-        """The same where each match of `name` is a literal. The different ones are variables, or else `keywords`."""
-        total = -spare
+        """The same where each match of `name` is a literal, but for `spare` matches of each.
+
+        The different matches are variables, or else `keywords`.
+        """
+        total = 0
         names: set[str] = set()
         for piece in () if self.is_small() else self._pieces(comment):
             found = re.findall(name, piece)
             names.update(found)
             total += len(found)
-            self.check_size(None, len(names) - keywords, literals=total)
+            self.check_size(None, len(names) - keywords, literals=total - spare * len(names))
 
     def is_small(self) -> bool:
         """Whether the text is too short to be past any limit."""

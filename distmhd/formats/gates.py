@@ -56,6 +56,11 @@ class Gates:
         return self._variables + self._helpers
 
 
+def parity_literals(size: int) -> int:
+    """How many literals `require_odd` writes for so many."""
+    return 12 * (size - 2) if size > 2 else size * size
+
+
 def only_if(condition: int, constraint: Constraint) -> list[Constraint]:
     """Constraints that say the same where the literal `condition` is true, and nothing elsewhere."""
     literals, low, high, _ = constraint

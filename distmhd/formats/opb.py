@@ -25,7 +25,7 @@ _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 
 def read(document: Document) -> Parsed:
     # The objective is no constraint, and may name every variable.
-    document.count_names_ahead(f"{_NAME}(?!\\s*:)", r"\n *[*#%].*|//.*|; *[*#%].*", spare=limits.MAX_VARIABLES)
+    document.count_names_ahead(f"{_NAME}(?!\\s*:)", r"\n *[*#%].*|//.*|; *[*#%].*", spare=1)
     return _Reader(document).read()
 
 

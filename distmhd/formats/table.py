@@ -75,7 +75,8 @@ def rows(document: Document, choice: str, warnings: list[str]) -> Iterator[Row]:
         if _is_marked(line):
             cells = _tolerant_cells(line, choice)
             if not (_could_be_row(cells) and width in (0, len(cells))):
-                if _could_be_row(cells) or _could_be_row(_tolerant_cells(line.lstrip("#%/ \t"), choice)):
+                is_as_wide = choice != _SPACES and len(cells) == width
+                if is_as_wide or any(map(_could_be_row, (cells, _tolerant_cells(line.lstrip("#%/ \t"), choice)))):
                     warnings.append(document.read_as_comment(number, line))
                 continue
         if line.lstrip()[0] in "#%" or line.lstrip().startswith("//"):

@@ -131,3 +131,8 @@ def test_refusals(text, line, cause):
 def test_a_second_reading_is_warned_of(text, solutions, warning):
     assert solved(text) == solutions
     assert warning in parse(text).origin.warnings[0]
+
+
+def test_a_marked_line_as_wide_as_a_row_is_not_skipped_in_silence():
+    formula = parse("name,a,b\n# 1,NaN,0\nall,1,1\n")
+    assert any("line 2 was skipped as a comment" in warning for warning in formula.origin.warnings)

@@ -20,7 +20,6 @@ from distmhd.formats.programs.program import (
     is_number,
     plus,
 )
-from distmhd.model import limits
 
 _RANKS = re.compile(r"(priority|weight|abstol|reltol)=\S+", re.IGNORECASE)  # of Gurobi's several objectives
 _FUNCTION = re.compile(r"(?:(\S+)\s*:\s+)?(\S+?)\s*=\s*(\w+)\s*\((.*)\)")
@@ -29,7 +28,7 @@ _TERM = r"[^\W\d_](?<![\d.][eE])(?<![^\s+\-\d.].)[^\s+<>=]*+(?<!:)|[_#%~$](?<!\S
 
 def read(document: Document) -> Parsed:
     # The objective, the bounds and the lists may each name every variable.
-    document.count_names_ahead(_TERM, r"\\.*", spare=3 * limits.MAX_VARIABLES, keywords=20)
+    document.count_names_ahead(_TERM, r"\\.*", spare=4, keywords=20)
     return encode(_Reader(document).read(), "lp")
 
 
@@ -38,6 +37,7 @@ class _Reader:
         self.document, self.program = document, Program(document)
         self.sections = Splitter(document, self.program.warnings).sections()
         self.declared = {word for section in self.sections if section.kind in LISTS for _, word in _words(section)}
+        document.check_size(None, len(self.declared))
         for section in self.sections:
             words = (word for _, word in _words(section)) if section.kind == "bounds" else ()
             self.declared.update(
