@@ -105,7 +105,7 @@ def with_pyomo(model, path):
             problem.add_component(f"s{k}", pyomo.Var(bounds=(0, float(slack))))
             side += problem.component(f"s{k}")
         low, high = (None if bound is None else float(bound) for bound in (low, high))
-        problem.add_component(f"{name}!", pyomo.Constraint(expr=side == low if low == high else (low, side, high)))
+        problem.add_component(f"{name}!{k}", pyomo.Constraint(expr=side == low if low == high else (low, side, high)))
     problem.objective = pyomo.Objective(expr=problem.total + 3 if model.cost[0] > 2 else 0)
     _, key = problem.write(str(path), io_options={"symbolic_solver_labels": True})
     return [problem.solutions.symbol_map[key].byObject[id(x)] for x in xs]
