@@ -20,6 +20,8 @@ class Formula:
 
     An encoding may add `helpers` further variables, numbered after these. The others determine them, and they are
     neither shown nor measured.
+
+    `projection` holds the variables that a file asks to project on, or is None.
     """
 
     constraints: tuple[Constraint, ...]
@@ -29,6 +31,7 @@ class Formula:
     origin: Origin | None
     _descriptions: Sequence[str] | None
     _aliases: Mapping[int, str] | None = None
+    projection: frozenset[int] | None = None
 
     def __init__(
         self,
@@ -42,7 +45,8 @@ class Formula:
         self._fill(from_clauses(constraints, variables, names, helpers, clauses))
 
     def _fill(self, parsed: Parsed) -> "Formula":
-        constraints, self.variables, self.origin, names, self.helpers, self._descriptions, self._aliases = parsed
+        constraints, self.variables, self.origin, names, self.helpers, self._descriptions, *_ = parsed
+        self._aliases, self.projection = parsed.aliases, parsed.projection
         self.constraints, self.names = tuple(constraints), None if names is None else tuple(names)
         return self
 
@@ -98,9 +102,17 @@ class Formula:
 
     def select(self, over: str | Iterable[int | str]) -> frozenset[int]:
         """The numbers of the variables in `over`: a text such as "1,2,5-9" or "ann,bob", or numbers and names."""
+        return self._select(over, "--over")
+
+    def _select(self, variables: str | Iterable[int | str], flag: str) -> frozenset[int]:
         from distmhd.formats.selection import select
 
-        return select(self.variables, self.names or (), self._aliases or {}, over)
+        return select(self.variables, self.names or (), self._aliases or {}, variables, flag)
+
+    def _with(self, **changes: object) -> "Formula":
+        changed = object.__new__(Formula)
+        vars(changed).update(vars(self), **changes)
+        return changed
 
 
 def read(

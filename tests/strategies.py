@@ -6,7 +6,8 @@ from random import Random
 from hypothesis import strategies as st
 
 from distmhd import Constraint, Formula
-from distmhd.space.component import Component
+from distmhd.kernels import _native
+from distmhd.space import Blueprint, Compiler, Component
 
 # Building a strategy costs Hypothesis more than drawing from it, so each is built once.
 WEIGHTS = st.sampled_from([1, 1, 2, 3, 10**9])
@@ -54,6 +55,18 @@ def exact_covers(draw):
     options = draw(st.lists(st.sets(st.integers(0, items - 1), min_size=1, max_size=3), min_size=2, max_size=10))
     rows = [tuple(x for x, option in enumerate(options, 1) if item in option) for item in range(items)]
     return Formula([Constraint(row, draw(st.integers(0, 1)) if len(row) > 1 else 1) for row in rows if row])
+
+
+def random_blueprint(component, rng):
+    """From the leaves, from the root, or carrying a rotated circuit."""
+    kind, hidden = rng.randrange(3), component.hidden
+    if kind == 0:
+        return Blueprint(random_tree(len(component.distances), rng), False, hidden)
+    _, joins = _native.elimination_tree(component.system(), rng.choice([(), hidden]), 0, 1 << 30, rng.randrange(99))
+    blueprint = Blueprint(tuple(joins), True, hidden)
+    if kind == 1:
+        return blueprint
+    return Compiler(component).compile(blueprint, 1 << 40, 1 << 30).rotated(3000, rng.randrange(99)).blueprint
 
 
 def random_tree(variables, rng):

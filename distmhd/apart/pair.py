@@ -179,7 +179,7 @@ class PairSearch:
         def price(circuit: _native.Circuit) -> float:
             return _pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
-        trees = TreeSearch(self.space.system, self.space.budget._replace(memory=self.space.budget.memory // 2))
+        trees = TreeSearch(self.space.compiler, self.space.budget._replace(memory=self.space.budget.memory // 2))
         better = trees.improve(price, seconds, patience=20.0)
         if better is None or better.seconds >= seconds:
             return seconds
@@ -197,7 +197,7 @@ class PairSearch:
         if memory <= self.space.budget.memory and not settings.tasks and seconds <= LONG_PASS_SECONDS:
             return self.offer(*_native.farthest_pair(kept, kept, self.component.distances)[1:])
 
-        from distmhd.methods.work import FarthestWork
+        from distmhd.methods.task_work import FarthestWork
 
         def offer(first: int, second: int) -> None:
             self.offer(first, second)

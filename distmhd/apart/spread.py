@@ -89,7 +89,9 @@ class SetSearch:
         for place in sorted(range(len(first)), key=lambda place: not self._spaces[place].is_explicit):
             if (wanted := -(-self.k // prod(len(c) for c in choices.values()))) == 1:
                 break
-            if len(found := different_solutions(self._spaces[place], wanted)) > 1:
+            components = self._simplified.components
+            shown = components[place].shown_bits if place < len(components) else 1
+            if len(found := different_solutions(self._spaces[place], wanted, shown)) > 1:
                 choices[place] = found
         size = min(self.k, prod(map(len, choices.values())))
         if PICK_BYTES * size * len(self._simplified.meaning) > max(self._budget.memory, 1 << 26):

@@ -16,7 +16,8 @@ class WholePair:
     """The searches of all components, which take turns so that each has a good pair before any has a proof."""
 
     def __init__(self, simplified: Simplified, spaces: list[Space], settings: Settings) -> None:
-        self.searches = {space.component: PairSearch(space, settings) for space in dict.fromkeys(spaces)}
+        space_of = dict(zip(simplified.components, spaces, strict=True))
+        self.searches = {component: PairSearch(space, settings) for component, space in space_of.items()}
         self._simplified = simplified
         self._copies = Counter(self.searches[component] for component in simplified.components)
         self._free = sum(simplified.free.values())

@@ -17,13 +17,19 @@ Over = str | Iterable[int | str] | None
 Size = int | str | None
 
 
-def as_formula(source: Source, **reading: Any) -> Formula:
+def as_formula(source: Source, project: Over = None, **reading: Any) -> Formula:
+    """`project` replaces any projection that the source has."""
+    formula = _loaded(source, reading)
+    return formula if project is None else formula._with(projection=formula._select(project, "--project"))
+
+
+def _loaded(source: Source, reading: dict[str, Any]) -> Formula:
     """`reading` holds the arguments of `read`, which apply to a path; `clauses` applies to a list too."""
     if isinstance(source, str | os.PathLike):
         formula = read(source, **reading)
         assert formula.origin is not None
         for warning in formula.origin.warnings:
-            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=3)
+            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=4)
         return formula
     if unknown := reading.keys() - {"format", "clauses", "transpose", "ignore_projection"}:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
@@ -33,7 +39,21 @@ def as_formula(source: Source, **reading: Any) -> Formula:
 
 
 def as_measured(formula: Formula, over: Over) -> frozenset[int] | None:
-    return None if over is None else formula.select(over)
+    """None stands for the variables that are shown."""
+    if over is None:
+        return None
+    measured = formula.select(over)
+    if formula.projection is not None and (hidden := measured - formula.projection):
+        raise InputError(
+            f"--over: the projection hides variable {quoted(formula.describe(min(hidden)))}; measure on shown "
+            "variables, or add it with --project, or add --ignore-projection"
+        )
+    return measured
+
+
+def scope(formula: Formula) -> dict[str, Any]:
+    """The fields of a result that say which solutions it is about."""
+    return {"projected": None if formula.projection is None else len(formula.projection)}
 
 
 def as_bytes(memory: Size) -> int | None:

@@ -7,8 +7,9 @@ import warnings
 from functools import cache
 from typing import Any
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, scope
 from distmhd.display import files
+from distmhd.methods.count_work import CountWork
 from distmhd.methods.work import PolynomialWork
 from distmhd.published import check_method
 from distmhd.pulse import time_limit
@@ -16,8 +17,6 @@ from distmhd.results import Count, Distribution, Forecast
 from distmhd.run import scheduler
 from distmhd.run.settings import Settings
 from distmhd.space import Budget
-from distmhd.space.simplify import simplify
-from distmhd.space.whole import count_solutions
 from distmhd.tasks import circuits
 
 PLAN_PATIENCE = 5.0
@@ -29,6 +28,7 @@ def solve(
     *,
     method: str = "auto",
     over: Over = None,
+    project: Over = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -46,6 +46,7 @@ def solve(
         formula: A Formula, a list of exactly-one clauses, or the path of a file.
         method: "auto", or "mhd" for the published algorithm, which takes X3SAT only.
         over: Measure distance on these variables only: numbers, names, or a text such as "1,2,5-9".
+        project: Solutions are the distinct values of these variables, given as for `over`, and distance is on them.
         workers: At most this many cores. With 1, everything runs in the calling thread.
         ray: "local" starts a private Ray instance; "auto" or an address joins a cluster.
         tasks: Cut the work into about this many tasks, even where fewer would do.
@@ -62,28 +63,29 @@ def solve(
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     files.check(plot, csv, [formula, checkpoint])
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
+        formula = as_formula(formula, project, **reading)
         budget = Budget.of(settings)._replace(cores=settings.room().cores, persist=cache(lambda: _warn(progress)))
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
         run = work.run(settings)
         polynomial, solutions = work.result()
-    stats = {
-        "method": method,
-        "kernels": work.methods,
+    stats = {"method": method, "kernels": work.methods, "leaves": work.counters.pop("leaves", 0), **_stats(run, start)}
+    if method == "mhd":
+        stats["rules"] = dict(sorted(work.counters.items()))
+    result = Distribution(formula.variables, solutions, list(polynomial), stats, **scope(formula))
+    for failure in files.write((csv, result.to_csv), (plot, result.plot)):
+        warnings.warn(failure, stacklevel=2)
+    return result
+
+
+def _stats(run: scheduler.RunStats, start: float) -> dict[str, Any]:
+    return {
         "tasks": run.tasks,
-        "leaves": work.counters.pop("leaves", 0),
         "seconds": round(time.perf_counter() - start, 4),
         "task_seconds": round(run.cpu_seconds, 4),
         "workers": run.workers,
         "executor": run.executor,
         "resumed_tasks": run.resumed,
     }
-    if method == "mhd":
-        stats["rules"] = dict(sorted(work.counters.items()))
-    result = Distribution(formula.variables, solutions, list(polynomial), stats)
-    for failure in files.write((csv, result.to_csv), (plot, result.plot)):
-        warnings.warn(failure, stacklevel=2)
-    return result
 
 
 def _warn(shown: bool) -> bool:
@@ -97,6 +99,7 @@ def plan(
     *,
     method: str = "auto",
     over: Over = None,
+    project: Over = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -109,7 +112,7 @@ def plan(
     settings = Settings(workers, ray, tasks, as_bytes(memory))
     room = settings.room()
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
+        formula = as_formula(formula, project, **reading)
         budget = Budget.of(settings)._replace(cores=room.cores, patience=PLAN_PATIENCE, persist=lambda: False)
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
         start = time.perf_counter()
@@ -120,16 +123,32 @@ def plan(
     run = scheduler.outline(parcels, settings)
     seconds = run.seconds + time.perf_counter() - start
     rough = bool({"mhd", "wide"} & set(work.methods)) or (seconds > 1e7 and work.methods == ["listing"])
-    return Forecast(
-        formula.variables, method, work.methods, work.widest, run.tasks, run.workers, run.memory, seconds, rough
-    )
+    needs = work.widest, run.tasks, run.workers, run.memory, seconds
+    return Forecast(formula.variables, method, work.methods, *needs, rough, **scope(formula))
 
 
-def count(formula: Source, *, memory: Size = None, timeout: float | None = None, **reading: Any) -> Count:
-    """The exact number of solutions. It works on one side alone, so it reaches formulas twice as wide as `solve`."""
+def count(
+    formula: Source,
+    *,
+    project: Over = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    tasks: int | None = None,
+    memory: Size = None,
+    timeout: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    **reading: Any,
+) -> Count:
+    """The exact number of solutions. It works on one side alone, so it reaches formulas twice as wide as `solve`.
+
+    The arguments are those of `solve`.
+    """
     start = time.perf_counter()
-    budget = Budget.of(Settings(memory=as_bytes(memory)))
+    settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
-        solutions, _ = count_solutions(simplify(formula), budget)
-    return Count(formula.variables, solutions, {"method": "auto", "seconds": round(time.perf_counter() - start, 4)})
+        formula = as_formula(formula, project, **reading)
+        budget = Budget.of(settings)._replace(cores=settings.room().cores)
+        work = CountWork(formula, budget, must_cut=(tasks or 1) > 1)
+        run = work.run(settings)
+    return Count(formula.variables, work.result(), {"method": "auto", **_stats(run, start)}, **scope(formula))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from distmhd import published
 from distmhd.apart.spread import SetSearch
 from distmhd.apart.whole import WholePair
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, scope
 from distmhd.base import quoted
 from distmhd.display.summary import Solution
 from distmhd.errors import InputError, OutOfTimeError, RunError
@@ -30,6 +30,7 @@ def decide(
     formula: Source,
     *,
     method: str = "auto",
+    project: Over = None,
     workers: int | None = None,
     memory: Size = None,
     timeout: float | None = None,
@@ -45,7 +46,7 @@ def decide(
     settings = Settings(workers, memory=as_bytes(memory))
     counters: Counter[str] = Counter()
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
+        formula = as_formula(formula, project, **reading)
         if method == "auto":
             true = _any_solution(formula, settings)
         else:
@@ -53,7 +54,8 @@ def decide(
     if true is not None and method != "auto":
         true = _with_helpers(formula, true, settings)
     solution = None if true is None else _shown(formula, true)
-    return Decision(formula.variables, solution, _stats(method, start, counters), _names(formula, [solution or []]))
+    stats, names = _stats(method, start, counters), _names(formula, [solution or []])
+    return Decision(formula.variables, solution, stats, names, **scope(formula))
 
 
 def farthest(
@@ -62,6 +64,7 @@ def farthest(
     at_least: int | None = None,
     method: str = "auto",
     over: Over = None,
+    project: Over = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -85,8 +88,8 @@ def farthest(
     at_least = None if at_least is None else _whole_number(at_least, "at_least", 0)
     settings = Settings(workers, ray, tasks, as_bytes(memory), None, progress)
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
-    question = _PairQuestion(formula, as_measured(formula, over), at_least, method, settings)
+        formula = as_formula(formula, project, **reading)
+    question = _PairQuestion(formula, _measured(formula, over), at_least, method, settings)
     return _best_in_time(question.work, question.answer, start, timeout)
 
 
@@ -95,6 +98,7 @@ def diverse(
     k: int,
     *,
     over: Over = None,
+    project: Over = None,
     workers: int | None = None,
     memory: Size = None,
     timeout: float | None = DIVERSE_TIMEOUT,
@@ -109,8 +113,8 @@ def diverse(
     k = _whole_number(k, "k", 1)
     settings = Settings(workers, memory=as_bytes(memory))
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, **reading)
-    question = _SetQuestion(formula, as_measured(formula, over), k, settings)
+        formula = as_formula(formula, project, **reading)
+    question = _SetQuestion(formula, _measured(formula, over), k, settings)
     return _best_in_time(question.work, question.answer, start, timeout)
 
 
@@ -159,7 +163,9 @@ class _PairQuestion:
         stats = _stats(self._method, start, self._counters, None if proven else stopped)
         stats.update(search.stats() if search else {"kernels": []})
         both = (shown[0], shown[1]) if shown else None
-        return FarthestPair(formula.variables, both, distance, upper, proven, stats, _names(formula, shown))
+        return FarthestPair(
+            formula.variables, both, distance, upper, proven, stats, _names(formula, shown), **scope(formula)
+        )
 
 
 class _SetQuestion:
@@ -179,18 +185,24 @@ class _SetQuestion:
         formula, search = self._formula, self._search
         picks = search.solutions() if search else []
         least = _least_distance(formula, picks, self._measured)
+        shown = [_shown(formula, true) for true in picks]
         if search is None:
             proven = self._unsatisfiable
             upper = None if proven else formula.variables if self._measured is None else len(self._measured)
-        elif len(set(picks)) < len(picks) or (least or 0) != search.lower:
+        elif len(set(map(tuple, shown))) < len(picks) or (least or 0) != search.lower:
             raise RunError("the picks are not as far apart as the search has them, so the result is withheld")
         else:
             proven = search.complete and search.lower == search.upper
             upper = least if proven else search.upper
-        shown = [_shown(formula, true) for true in picks]
         stats = _stats("auto", start, Counter(), None if proven else stopped)
         stats["kernels"] = sorted(search.methods if search else ())
-        return DiverseSet(formula.variables, shown, least, upper, proven, stats, _names(formula, shown))
+        return DiverseSet(
+            formula.variables, shown, least, upper, proven, stats, _names(formula, shown), **scope(formula)
+        )
+
+
+def _measured(formula: Formula, over: Over) -> frozenset[int] | None:
+    return formula.projection if over is None else as_measured(formula, over)
 
 
 def _best_in_time(
@@ -208,7 +220,7 @@ def _best_in_time(
 
 
 def _any_solution(formula: Formula, settings: Settings) -> frozenset[int] | None:
-    satisfied = satisfy(formula, None, Budget.of(settings))
+    satisfied = satisfy(formula, None, Budget.of(settings), refining=False)
     return None if satisfied is None else satisfied[0].whole([space.solution for space in satisfied[1]], ())
 
 
@@ -226,7 +238,8 @@ def _shown(formula: Formula, true: frozenset[int]) -> Solution:
     for number, row in enumerate(formula.constraints, 1):
         if not row.holds(true):
             raise RunError(f"a solution that was found breaks constraint {number}, so the result is withheld")
-    return [formula.label(x) for x in sorted(true) if x <= formula.variables]
+    shown = true if formula.projection is None else true & formula.projection
+    return [formula.label(x) for x in sorted(shown) if x <= formula.variables]
 
 
 def _names(formula: Formula, solutions: Iterable[Solution]) -> dict[int, str] | None:

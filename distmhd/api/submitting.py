@@ -9,7 +9,7 @@ from typing import Any, Literal, overload
 from urllib.parse import urlsplit
 
 from distmhd.api import runner
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, check_timeout
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
 from distmhd.base import quoted
 from distmhd.errors import DistmhdError, InputError, RunError
 from distmhd.published import check_method
@@ -73,6 +73,7 @@ def submit(
     detach: bool = False,
     method: str = "auto",
     over: Over = None,
+    project: Over = None,
     workers: int | None = None,
     tasks: int | None = None,
     memory: Size = None,
@@ -92,10 +93,11 @@ def submit(
     settings = Settings(workers, "auto", tasks, as_bytes(memory), checkpoint)
     if checkpoint is not None and not os.path.isabs(checkpoint):
         raise InputError("a job's working folder is deleted after it; give the checkpoint's absolute path on the head")
-    formula = as_formula(formula, **reading)
+    formula = as_formula(formula, project, **reading)
     options = {
         "method": method,
-        "over": None if over is None else sorted(formula.select(over)),
+        "over": None if (measured := as_measured(formula, over)) is None else sorted(measured),
+        "project": None if formula.projection is None else sorted(formula.projection),
         "workers": settings.workers,
         "tasks": settings.tasks,
         "memory": settings.memory,

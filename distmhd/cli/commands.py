@@ -19,7 +19,7 @@ from distmhd.formula import Formula
 from distmhd.results import Distribution, DiverseSet, FarthestPair
 from distmhd.results.result import Result
 
-_WITH_PROGRESS = ("solve", "farthest")
+_WITH_PROGRESS = ("solve", "count", "farthest")
 _WITH_A_BEST_SO_FAR = ("farthest", "diverse")
 _LONGEST_ALARM = 1e8
 
@@ -126,4 +126,4 @@ def _report(args: Namespace, result: Result, formula: Formula | None) -> None:
         notes.append(("Measured on", f"{len(formula.select(args.over)):,} of {counted(formula.variables, 'variable')}"))
     if isinstance(result, DiverseSet) and result.proven and 0 < len(result.picks) < args.k:
         notes.append(("Note", f"there are fewer than {args.k:,} solutions, so these are all of them"))
-    streams.write(f"{line}\n" for line in report(result._summary(), formula, Screen.of(sys.stdout), notes))
+    streams.write(f"{line}\n" for line in report(result._full_summary(), formula, Screen.of(sys.stdout), notes))

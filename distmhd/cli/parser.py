@@ -27,35 +27,37 @@ class Command(NamedTuple):
 COMMANDS = {
     "solve": Command(
         "the HD-polynomial: how many ordered pairs of solutions lie at each distance",
-        "method over plot csv workers ray tasks memory timeout checkpoint",
+        "method over project plot csv workers ray tasks memory timeout checkpoint",
         ("tilings.dlx --plot distances.pdf", "big.cnf --memory 8G --checkpoint big.checkpoint --json"),
     ),
     "count": Command(
-        "the number of solutions", "memory timeout", ("tilings.dlx", "formula.cnf --clauses at-least-one")
+        "the number of solutions",
+        "project workers ray tasks memory timeout checkpoint",
+        ("tilings.dlx", "formula.cnf --clauses at-least-one"),
     ),
     "decide": Command(
         "whether there is a solution, and one if so",
-        "method workers memory timeout",
+        "method project workers memory timeout",
         ("tilings.dlx", "formula.cnf --method bonnet-paschos"),
     ),
     "farthest": Command(
         "the greatest distance, and two solutions that have it",
-        "at_least method over workers ray tasks memory timeout",
+        "at_least method over project workers ray tasks memory timeout",
         ("roster.lp", "formula.cnf --at-least 20 --over 1-50"),
     ),
     "diverse": Command(
         "K solutions that lie as far from one another as possible",
-        "k over workers memory timeout",
+        "k over project workers memory timeout",
         ("roster.lp -k 3", "tilings.dlx -k 10 --timeout 60 --json"),
     ),
     "plan": Command(
         "the method, tasks, memory and time that solve would take",
-        "method over workers ray tasks memory timeout",
+        "method over project workers ray tasks memory timeout",
         ("big.cnf", "big.cnf --ray auto --workers 256 --memory 4G"),
     ),
     "submit": Command(
         "solve, as a job on a Ray cluster",
-        "method over plot csv workers tasks memory timeout checkpoint",
+        "method over project plot csv workers tasks memory timeout checkpoint",
         ("big.cnf --address http://HEAD:8265 --detach", "--address http://HEAD:8265 --fetch JOB"),
     ),
 }
@@ -64,6 +66,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "k": {"type": int, "required": True, "help": "the number of solutions to pick"},
     "at_least": {"type": int, "metavar": "D", "help": "stop at the first pair that is at least D apart"},
     "over": {"metavar": "VARIABLES", "help": "measure distance on these only: 1,2,5-9 or names"},
+    "project": {"metavar": "VARIABLES", "help": "solutions are the distinct values of these: 1,2,5-9 or names"},
     "plot": {"metavar": "FILE", "help": "draw the distribution as .png, .svg or .pdf"},
     "csv": {"metavar": "FILE", "help": "write the distribution as CSV; - prints it for the report"},
     "workers": {"type": int, "metavar": "N", "help": "use at most N cores (default: all that may be used)"},
@@ -75,7 +78,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "format": {"metavar": "NAME", "help": f"override detection: {', '.join(FORMATS)}"},
     "clauses": {"choices": CLAUSES, "help": "how DIMACS clauses are read (default: exactly-one, unless `c t mc`)"},
     "transpose": {"action": "store_true", "help": "the options of a matrix are its columns"},
-    "ignore_projection": {"action": "store_true", "help": "go on although the file has `c p show` or `c ind` lines"},
+    "ignore_projection": {"action": "store_true", "help": "disregard the file's `c p show` or `c ind` lines"},
 }
 
 _EXIT_STATUSES = "exit status: 0 finished, 2 bad usage or input, 3 out of time, memory or workers,\n130 interrupted"

@@ -12,7 +12,7 @@ from distmhd.pulse import time_limit
 from distmhd.results import Distribution
 from distmhd.results.result import FORMAT_VERSION
 
-_SOLVING = ("method", "over", "workers", "tasks", "memory", "timeout", "checkpoint")
+_SOLVING = ("method", "over", "project", "workers", "tasks", "memory", "timeout", "checkpoint")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

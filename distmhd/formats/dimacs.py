@@ -146,7 +146,8 @@ class _Reader:
             gates.require_odd(literals)
         origin = document.origin("dimacs", described, comments.warnings(self.header is None) + warnings, hint)
         constraints = [clause(literals, reading) for literals in self.clauses] + self.sums
-        return gates.formula(document, constraints, origin)._replace(aliases=aliases or None)
+        projection = comments.projection(variables)
+        return gates.formula(document, constraints, origin)._replace(aliases=aliases or None, projection=projection)
 
     def compare_with_header(self, number: int) -> list[str]:
         document, header, warnings = self.document, self.header, []

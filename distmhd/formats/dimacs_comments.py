@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 
-from distmhd.formats.document import Document
+from distmhd.base import quoted
+from distmhd.formats.document import PROJECTION_IGNORED, Document
 
 _TASK = re.compile(r"c\s+t\s+(p?w?mc|wpmc|amc\S*)(?!\S)", re.IGNORECASE)
-_PROJECTION = re.compile(r"c\s+(p\s+show\b|ind(\s+\d+)+$)", re.IGNORECASE)
+_PROJECTION = re.compile(r"c\s+(?:p\s+show\b|ind(?=(?:\s+\d+)+$))", re.IGNORECASE)
 _WEIGHT = re.compile(r"c\s+p\s+weight\b", re.IGNORECASE)
 _NAMING = re.compile(r"[cC]\s+([1-9]\d{0,8})\$?\s+(\S.*)")
 _KCONFIG_TYPE = re.compile(r"(?<=\S)\s+(?:(?:non|choice_|hidden_)?bool|tristate)(?:\s.*)?$")
@@ -24,12 +25,14 @@ class Comments:
         """The line that says that the file is for a model counter, and so ordinary CNF."""
         self.sign: str | None = None
         """What else suggests so."""
+        self._shown: list[tuple[int, int]] | None = None
+        """The variables of the projection, each with its line."""
 
     def take(self, number: int, line: str) -> None:
         if task := _TASK.match(line):
             self.task = f"c t {task[1].lower()}"
-        elif _PROJECTION.match(line):
-            self._warnings.append(self._document.projection(number))
+        elif projection := _PROJECTION.match(line):
+            self._show(number, line[projection.end() :])
             self.sign = "it has a projection for model counters"
         elif _WEIGHT.match(line):
             self.note_weights()
@@ -41,6 +44,19 @@ class Comments:
             self._doubts.append(self._document.read_as_comment(number, line))
         elif line == "%":
             self.sign = "it ends as SATLIB's files do"
+
+    def _show(self, number: int, text: str) -> None:
+        if self._document.ignore_projection:
+            return self._warnings.append(PROJECTION_IGNORED)
+        self._shown = self._shown or []
+        self._shown += [(number, x) for x in self._document.integers(number, text) if x]
+
+    def projection(self, variables: int) -> frozenset[int] | None:
+        for number, x in self._shown or ():
+            if not 1 <= x <= variables:
+                cause = f"the projection names variable {quoted(x)}, and the variables are 1 to {variables}"
+                raise self._document.error(number, f"{cause}; correct it, or add --ignore-projection", final=True)
+        return None if self._shown is None else frozenset(x for _, x in self._shown)
 
     def note_weights(self) -> None:
         self._warnings.append("the weights of literals are ignored: each solution counts once")

@@ -11,6 +11,7 @@ from distmhd.errors import InputError
 from distmhd.model import Constraint, limits
 
 OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
+PROJECTION_IGNORED = "the projection is ignored: whole solutions are counted"
 
 _BLOCK = 2**18  # characters split into lines at a time, which bounds the memory that lines take
 _MOST_LINE_WARNINGS = 5
@@ -46,6 +47,7 @@ class Parsed(NamedTuple):
     descriptions: Sequence[str] | None = None
     aliases: Mapping[int, str] | None = None
     """The names that comments give to variables which are shown by number."""
+    projection: frozenset[int] | None = None
 
 
 class Document(NamedTuple):
@@ -179,17 +181,6 @@ class Document(NamedTuple):
         return (
             f"line {line} was read as data, and could be a comment (begin one with `{advice}`): {quoted(text.strip())}"
         )
-
-    def projection(self, line: int) -> str:
-        """Refuse a projection line or, where the user has said to go on, return a warning."""
-        if not self.ignore_projection:
-            raise self.error(
-                line,
-                "the file asks for a projection onto some variables, but distmhd counts whole solutions; "
-                "add --ignore-projection to go on, and --over to measure distance on those variables only",
-                final=True,
-            )
-        return "the projection is ignored: whole solutions are counted"
 
     def origin(self, format: str, reading: str, warnings: list[str], hint: str | None = None) -> Origin:
         return Origin(self.name, format, reading, _abridged([*self.warnings, *warnings]), hint)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from distmhd.base import counted, quoted
 from distmhd.errors import InputError
 from distmhd.formats import linear
-from distmhd.formats.document import OBJECTIVE_IGNORED, Document, Parsed
+from distmhd.formats.document import OBJECTIVE_IGNORED, PROJECTION_IGNORED, Document, Parsed
 from distmhd.formats.gates import Gates
 from distmhd.model import Constraint, limits
 
@@ -19,7 +19,7 @@ _MARKED_LABEL = re.compile(r"[#%][^\s:]*:")
 _STATEMENT = re.compile(r"=\s*[-+]?\s*\d+\s*;")
 _PRODUCTS = 2 * limits.MAX_LITERALS
 _NUMBERED = re.compile(r"([xX])([1-9][0-9]{0,17}|0)")
-_PROJECTION = re.compile(r"\*\s*(p\s+show\b|ind(\s+x?\d+)+$)", re.IGNORECASE)
+_PROJECTION = re.compile(r"\*\s*(?:p\s+show\b|ind(?=(?:\s+x?\d+)+$))", re.IGNORECASE)
 _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 
 
@@ -37,6 +37,7 @@ class _Reader:
         self.literals: dict[str, int] = {}
         self.warnings: list[str] = []
         self.products: dict[tuple[int, ...], int] = {}  # each stands for a variable past _PRODUCTS until the end
+        self.shown: list[tuple[int, str]] | None = None
 
     def read(self) -> Parsed:
         constraints: list[Constraint] = []
@@ -48,7 +49,7 @@ class _Reader:
                 if any(self.terms(number, body, objective=True)[1]):
                     self.warnings.append(OBJECTIVE_IGNORED)
             elif keyword == "preserved":
-                self.warnings.append(self.document.projection(number))
+                self.show(number, body)
             elif keyword == "soft" or statement[0] == "[":
                 raise self.document.error(
                     number, "soft constraints are not read; keep only those that must hold", final=True
@@ -64,7 +65,9 @@ class _Reader:
         if self.products or names[: len(self.names)] != self.names:
             self.renumber(constraints, names, gates)
         origin = self.document.origin("opb", "linear constraints on 0/1 variables", self.warnings)
-        return gates.formula(self.document, constraints, origin)._replace(names=names)
+        return gates.formula(self.document, constraints, origin)._replace(
+            names=names, projection=self.projection(names)
+        )
 
     def statements(self) -> Iterator[tuple[int, str]]:
         """The text up to each `;`, with the line on which it starts."""
@@ -100,13 +103,29 @@ class _Reader:
             raise self.document.error(start, "a constraint has no closing `;`: the file is cut short, or it is missing")
 
     def comment(self, number: int, line: str, first: bool) -> None:
-        if _PROJECTION.match(line):
-            self.warnings.append(self.document.projection(number))
+        if projection := _PROJECTION.match(line):
+            self.show(number, line[projection.end() :])
         elif line[0] != "*" and _STATEMENT.search(line):
             self.warnings.append(self.document.read_as_comment(number, line))
         elif first and not self.declared:
             self.declared = {key.lower(): self.document.integer(number, n) for key, n in _DECLARED.findall(line)}
             self.document.check_size(number, self.declared.get("variable", 0), self.declared.get("constraint", 0))
+
+    def show(self, number: int, text: str) -> None:
+        self.shown = [*(self.shown or ()), *((number, word) for word in text.replace(";", " ").split() if word != "0")]
+        self.warnings += [PROJECTION_IGNORED] * self.document.ignore_projection
+
+    def projection(self, names: list[str]) -> frozenset[int] | None:
+        """A bare number stands for the variable with x before it."""
+        if self.shown is None or self.document.ignore_projection:
+            return None
+        position = {name: x for x, name in enumerate(names, 1)}
+        position |= {name[1:]: x for name, x in position.items() if _NUMBERED.fullmatch(name)}
+        for number, word in self.shown:
+            if word not in position:
+                cause = f"the projection names {quoted(word)}, which is not a variable of the file"
+                raise self.document.error(number, f"{cause}; correct it, or add --ignore-projection", final=True)
+        return frozenset(position[word] for _, word in self.shown)
 
     def constraint(self, number: int, statement: str) -> Constraint:
         left, *rest = _RELATION.split(statement, maxsplit=2)

@@ -1,4 +1,4 @@
-"""The lists of variables that `--over` takes."""
+"""The lists of variables that `--over` and `--project` take."""
 
 import operator
 import re
@@ -12,15 +12,15 @@ _RANGE = re.compile(r"(\D*?)([0-9]{1,18})\s*-\s*\1?([0-9]{1,18})")
 
 
 def select(
-    variables: int, known: Sequence[str], aliases: Mapping[int, str], over: str | Iterable[int | str]
+    variables: int, known: Sequence[str], aliases: Mapping[int, str], over: str | Iterable[int | str], flag: str
 ) -> frozenset[int]:
-    names = _Names(variables, known, aliases)
+    names = _Names(variables, known, aliases, flag)
     if isinstance(over, str):
         if not over.strip(", "):
-            raise InputError("--over: the list is empty; give variables such as 1,2,5-9, or names")
+            raise InputError(f"{names.flag}: the list is empty; give variables such as 1,2,5-9, or names")
         return frozenset(x for entry in names.entries(over) for x in names.variables(entry))
     if not isinstance(over, Iterable):
-        raise InputError(f"--over: {quoted(over)} is not a list; give a list of numbers or names")
+        raise InputError(f"{names.flag}: {quoted(over)} is not a list; give a list of numbers or names")
     return frozenset(x for entry in over for x in names.variables(_text(entry, names)))
 
 
@@ -28,12 +28,13 @@ def _text(entry: Any, names: "_Names") -> str:
     if isinstance(entry, str) or (isinstance(entry, tuple) and str(entry) in names.numbers):
         return str(entry)
     if isinstance(entry, bool) or not hasattr(entry, "__index__") or abs(operator.index(entry)) > 10**18:
-        raise InputError(f"--over: {quoted(entry)} is not a variable; give numbers or names")
+        raise InputError(f"{names.flag}: {quoted(entry)} is not a variable; give numbers or names")
     return str(operator.index(entry))
 
 
 class _Names:
-    def __init__(self, variables: int, names: Sequence[str], aliases: Mapping[int, str]) -> None:
+    def __init__(self, variables: int, names: Sequence[str], aliases: Mapping[int, str], flag: str) -> None:
+        self.flag = flag
         self.numbers = {name: x for x, name in enumerate(names, 1)}
         self.numbers |= {name: x for x, name in aliases.items() if not re.fullmatch(r"[\d\s,-]*", name)}
         self._variables, self._names = variables, list(self.numbers)
@@ -63,7 +64,7 @@ class _Names:
             return [self._variable(entry)]
         prefix, first, last = match[1], int(match[2]), int(match[3])
         if first > last:
-            raise InputError(f"--over: the range {quoted(entry)} runs backwards; put its lower end first")
+            raise InputError(f"{self.flag}: the range {quoted(entry)} runs backwards; put its lower end first")
         self._variable(f"{prefix}{last}")
         return [self._variable(f"{prefix}{number}") for number in range(first, last + 1)]
 
@@ -81,4 +82,4 @@ class _Names:
 
             close = get_close_matches(entry[:100], self._names[:5000], 1) or self._names
             choices.append(f"names such as {quoted(close[0])}")
-        return InputError(f"--over: there is no variable {quoted(entry)}; give {', or '.join(choices)}")
+        return InputError(f"{self.flag}: there is no variable {quoted(entry)}; give {', or '.join(choices)}")

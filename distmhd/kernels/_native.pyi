@@ -5,6 +5,7 @@ arrays of int64, or any other such buffer.
 """
 
 import builtins
+import enum
 from collections.abc import Sequence
 
 from typing_extensions import Buffer
@@ -23,6 +24,23 @@ class System:
     variables: int
     def assuming(self, literals: Sequence[int], /) -> System: ...
 
+_Fields = tuple[tuple[int, ...], int, int, tuple[int, ...] | None]
+
+class Rows:
+    """Rows under a growing set of equal literals. simplifying/rows.hpp has the details."""
+
+    def __init__(self, system: System, /) -> None: ...
+    changes: int
+    contradictory: bool
+    def equate(self, first: int, second: int, /) -> None: ...
+    def substitute(self) -> None: ...
+    def force_values(self) -> None: ...
+    def link_pairs(self) -> None: ...
+    def overlapping_triples(self) -> list[_Fields]: ...
+    def few(self, most: int, /) -> list[_Fields]: ...
+    def meaning(self) -> list[int]: ...
+    def components(self) -> list[tuple[list[int], list[_Fields]]]: ...
+
 class Search:
     """Backtracking with propagation."""
 
@@ -30,6 +48,7 @@ class Search:
     def list(self, max_steps: int, max_solutions: int, /) -> bytes | None:
         """Every solution, each in whole little-endian words of 64 bits, or None past either limit."""
 
+    def count(self, max_steps: int, /) -> int | None: ...
     def estimate(self, steps: int, seed: int, /) -> tuple[float, float]:
         """The steps and the solutions that `list` would have, from random descents."""
 
@@ -68,6 +87,8 @@ class Circuit:
     build_steps: int
     def assuming(self, literals: Sequence[int], /) -> Circuit: ...
     def count(self) -> int: ...
+    def joins(self) -> list[int]: ...
+    def packed(self) -> builtins.bytes: ...
     def marginals(self) -> list[float]: ...
     def solutions(self) -> builtins.bytes: ...
     def true_counts(self) -> list[int]:
@@ -92,16 +113,52 @@ class Circuit:
         """For each state of a join, the pairs of child states that give it."""
 
 def build_circuit(system: System, joins: Sequence[int], max_steps: int, max_bytes: int, /) -> Circuit | None: ...
+def projected(circuit: Circuit, hidden: Sequence[int], max_steps: int, max_bytes: int, /) -> Circuit | None:
+    """The distinct values of the variables that are not `hidden`. Those are counted from 1, and keep one value each."""
+
+class Pause(enum.Enum):
+    DONE = 0
+    OVER_BUDGET = 1
+    IN_DOUBT = 2
+
+class Descent:
+    """Compiles from the root down, along a tree of `elimination_tree`. compiling/descent.hpp has the details."""
+
+    def __init__(self, system: System, joins: Sequence[int], hidden: Sequence[int], /) -> None: ...
+    bytes: int
+    progress: float
+    def run(self, steps: int, max_bytes: int, patience: int, /) -> Pause: ...
+    def decisions(self) -> tuple[list[int], int]:
+        """The literals that lead to where it stands, and how many of them are known to have a solution."""
+
+    def confirm(self, solution: Sequence[int], /) -> None: ...
+    def refute(self, length: int, /) -> None:
+        """The first `length` decisions have no solution, and fewer have one."""
+
+    def circuit(self) -> Circuit: ...
+
+def elimination_tree(
+    system: System, lowest: Sequence[int], by_rows: float, max_steps: int, seed: int, /
+) -> tuple[float, list[int]] | None:
+    """The joins of a min-fill tree, after log2 of the states that it could have."""
+
 def steps_taken() -> int:
     """The steps of this thread's finished native calls, a clock that is the same in every run."""
 
 def polish(circuit: Circuit, steps: int, seed: int, /) -> list[int]:
     """The joins of a tree that is cheaper for the pair pass, by rotations priced with the live states."""
 
+def rotated(circuit: Circuit, steps: int, seed: int, /) -> Circuit:
+    """The same solutions along such a tree."""
+
+def unpack_circuit(joins: Sequence[int], packed: bytes, /) -> Circuit: ...
+
 class PairCost:
     block_seconds: float
     cached_seconds: float
     setup_seconds: float
+    exact_seconds: float
+    saved_seconds: float
     bytes: float
     products: float
     cells: float

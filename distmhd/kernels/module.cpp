@@ -10,12 +10,14 @@
 #include <bit>
 #include <cstring>
 
+#include "compiling/descent.hpp"
 #include "pairs/item_sets.hpp"
 #include "pairs/listed.hpp"
 #include "pairs/pair_pass.hpp"
 #include "planning/trees.hpp"
 #include "searching/orbits.hpp"
 #include "searching/search.hpp"
+#include "simplifying/rows.hpp"
 
 namespace nb = nanobind;
 
@@ -74,6 +76,37 @@ void bind_system(nb::module_& m) {
         .def("assuming", &System::assuming, Released());
 }
 
+nb::tuple to_tuple(const Integers& values) { return nb::tuple(nb::cast(values)); }
+
+nb::list to_fields(const std::vector<Rows::Plain>& rows) {
+    nb::list all;
+    for (const auto& [literals, low, high, weights] : rows)
+        all.append(nb::make_tuple(to_tuple(literals), low, high,
+                                  weights.empty() ? nb::none() : nb::object(to_tuple(weights))));
+    return all;
+}
+
+void bind_rows(nb::module_& m) {
+    nb::class_<Rows>(m, "Rows")
+        .def(nb::init<const System&>(), Released())
+        .def_ro("changes", &Rows::changes)
+        .def_prop_ro("contradictory", &Rows::contradictory)
+        .def("equate", &Rows::equate)
+        .def("substitute", &Rows::substitute, Released())
+        .def("force_values", &Rows::force_values, Released())
+        .def("link_pairs", &Rows::link_pairs, Released())
+        .def("overlapping_triples",
+             [](const Rows& self) { return to_fields(released([&] { return self.overlapping_triples(); })); })
+        .def("few", [](const Rows& self, size_t most) { return to_fields(self.few(most)); })
+        .def("meaning", &Rows::meaning, Released())
+        .def("components", [](const Rows& self) {
+            nb::list all;
+            for (const auto& [members, rows] : released([&] { return self.components(); }))
+                all.append(nb::make_tuple(members, to_fields(rows)));
+            return all;
+        });
+}
+
 void bind_search(nb::module_& m) {
     nb::class_<Search>(m, "Search")
         .def(nb::init<const System&>(), nb::keep_alive<1, 2>(), Released())
@@ -82,6 +115,7 @@ void bind_search(nb::module_& m) {
                  auto solutions = released([&] { return self.list(max_steps, max_solutions); });
                  return solutions ? nb::object(to_bytes(*solutions)) : nb::none();
              })
+        .def("count", &Search::count, Released())
         .def("estimate", &Search::estimate, Released())
         .def("first_choice", &Search::first_choice, Released())
         .def("find", [](Search& self, const Integers& gains, uint64_t max_steps, uint64_t seed) {
@@ -114,6 +148,12 @@ void bind_circuit(nb::module_& m) {
         .def_ro("build_steps", &Circuit::build_steps)
         .def("assuming", &Circuit::assuming, Released())
         .def("count", [](const Circuit& self) { return to_int(released([&] { return self.count(); })); })
+        .def("joins", &Circuit::joins)
+        .def("packed",
+             [](const Circuit& self) {
+                 auto words = self.packed();
+                 return nb::bytes(words.data(), 4 * words.size());
+             })
         .def("marginals", &Circuit::marginals, Released())
         .def("true_counts", &Circuit::true_counts, Released())
         .def("solutions", [](const Circuit& self) { return to_bytes(released([&] { return self.solutions(); })); })
@@ -145,7 +185,29 @@ void bind_circuit(nb::module_& m) {
     m.def("steps_taken", [] { return steps_taken; });
     m.attr("CHECK_PRIME") = kCheckPrime;
     m.def("polish", &polish, Released());
+    m.def("rotated", &rotated, Released());
+    m.def("unpack_circuit", [](const Joins& joins, nb::bytes data) {
+        return unpack_circuit(joins, {static_cast<const uint32_t*>(data.data()), data.size() / 4});
+    });
     m.def("build_circuit", &build_circuit, Released());
+    m.def("projected", &projected, Released());
+}
+
+void bind_descent(nb::module_& m) {
+    nb::enum_<Descent::Pause>(m, "Pause")
+        .value("DONE", Descent::Pause::kDone)
+        .value("OVER_BUDGET", Descent::Pause::kOverBudget)
+        .value("IN_DOUBT", Descent::Pause::kInDoubt);
+    nb::class_<Descent>(m, "Descent")
+        .def(nb::init<const System&, const Joins&, const std::vector<uint32_t>&>(), nb::keep_alive<1, 2>(), Released())
+        .def("run", &Descent::run, Released())
+        .def("decisions", &Descent::decisions)
+        .def("confirm", &Descent::confirm)
+        .def("refute", &Descent::refute)
+        .def("circuit", &Descent::circuit, Released())
+        .def_prop_ro("bytes", &Descent::bytes)
+        .def_prop_ro("progress", &Descent::progress);
+    m.def("elimination_tree", &elimination_tree, Released());
 }
 
 void bind_pair_passes(nb::module_& m) {
@@ -154,6 +216,8 @@ void bind_pair_passes(nb::module_& m) {
         .def_ro("cached_seconds", &PairCost::cached_seconds)
         .def_ro("cells", &PairCost::cells)
         .def_ro("setup_seconds", &PairCost::setup_seconds)
+        .def_ro("exact_seconds", &PairCost::exact_seconds)
+        .def_ro("saved_seconds", &PairCost::saved_seconds)
         .def_ro("bytes", &PairCost::bytes)
         .def_ro("products", &PairCost::products)
         .def_ro("all_cells", &PairCost::all_cells)
@@ -233,5 +297,5 @@ NB_MODULE(_native, m) {
     using namespace distmhd;
     nb::set_leak_warnings(false);  // The command skips the last collection, so a cycle at exit is no leak.
     bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_item_sets(m), bind_planner(m);
-    bind_vector_paths(m);
+    bind_rows(m), bind_descent(m), bind_vector_paths(m);
 }

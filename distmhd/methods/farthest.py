@@ -5,7 +5,7 @@ from typing import NamedTuple
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.model import Subproblem
-from distmhd.space import Component, Joins
+from distmhd.space import Blueprint, Component
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.task import Cut, Outcome, Task, require, require_component
 
@@ -19,7 +19,7 @@ LARGEST_GAIN = 1 << 40
 class Farthest(NamedTuple):
     """Only solutions whose total of `gains` is at least `least_gain` take part."""
 
-    joins: Joins
+    blueprint: Blueprint
     gains: tuple[int, ...]
     least_gain: int
 
@@ -44,7 +44,7 @@ class Farthest(NamedTuple):
         return Task(problem, self, *pass_cost(first, second)) if first.satisfiable and second.satisfiable else None
 
     def _sides(self, problem: Subproblem, memory: int) -> tuple[Circuit, Circuit]:
-        first, second = circuits.sides(problem, self.joins, memory)
+        first, second = circuits.sides(problem, self.blueprint, memory)
         kept = first.gaining_at_least(self.gains, self.least_gain)
         return kept, kept if first is second else second.gaining_at_least(self.gains, self.least_gain)
 

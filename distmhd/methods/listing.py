@@ -19,7 +19,7 @@ class Listing(NamedTuple):
     """List the solutions of the first side. Comparing them follows when all are known."""
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
-        return cutting.expand(task, wanted, _branch)
+        return cutting.expand(task, wanted, branch_as_search)
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
@@ -52,12 +52,14 @@ class Pairs(NamedTuple):
         require_component(problem, whole=True)
 
 
-def price(space: Space, rival: float) -> Quote:
+def price(space: Space, rival: float) -> Quote | None:
     def plan() -> Plan:
         if space.compiled:
             space.try_listing(inf, inf)
         return Listing() if space.listed is None else Pairs(space.listed, None)
 
+    if space.component.hidden and not space.is_explicit:
+        return None
     solutions = space.listing_size().solutions
     memory = min(listing.listed_bytes(space.component, solutions), space.budget.memory)
     return Quote(space.listing_seconds(COMPARING), memory, plan, int(min(solutions, 1e18)))
@@ -70,7 +72,7 @@ def comparison(component: Component, listed: bytes) -> Task:
     return Task(component.subproblem(), Pairs(listed, None), seconds, memory)
 
 
-def _branch(task: Task) -> list[Task] | None:
+def branch_as_search(task: Task) -> list[Task] | None:
     problem = task.problem
     system = Component.of(problem).system().assuming(literals_of(problem.s1))
     literal = _native.Search(system).first_choice()

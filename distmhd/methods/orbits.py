@@ -6,7 +6,7 @@ from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
 from distmhd.model import Subproblem
-from distmhd.space import Component, Joins, Space, literals_of
+from distmhd.space import Blueprint, Component, Space, literals_of
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.encoding import Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
@@ -23,7 +23,7 @@ CIRCUIT_COPIES = 16
 
 
 class Orbits(NamedTuple):
-    joins: Joins
+    blueprint: Blueprint
     share: Share
     orbits: tuple[tuple[int, int], ...]
     """A solution as a bit set, and the number that it stands for."""
@@ -36,12 +36,14 @@ class Orbits(NamedTuple):
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
-        system, (_, second) = component.system(), circuits.sides(problem, self.joins, memory)
+        system, (_, second) = component.system(), circuits.sides(problem, self.blueprint, memory)
         terms: list[list[int]] = []
         for begin in range(0, len(self.orbits), AT_A_TIME):
             values = (component.values(solution) for solution, _ in self.orbits[begin : begin + AT_A_TIME])
             alone = (system.assuming(literals_of(dict(enumerate(solution, 1)))) for solution in values)
-            firsts = [circuits.compile_within(side, self.joins, memory) for side in alone]
+            built = [_native.build_circuit(side, self.blueprint.joins, circuits.NO_LIMIT, memory) for side in alone]
+            if len(firsts := list(filter(None, built))) < len(built):
+                raise MemoryError("the solutions do not fit")
             terms += _native.evaluate_pairs(firsts, [second], component.distances, self.share)
         weighted = [[size * residue for residue in term] for term, (_, size) in zip(terms, self.orbits, strict=True)]
         return residue_outcome(problem, self.share, weighted, len(terms))
@@ -54,6 +56,8 @@ class Orbits(NamedTuple):
 
 def price(space: Space, rival: float) -> Quote | None:
     least, most = SEARCH_SECONDS
+    if space.component.hidden:
+        return None
     if (tree := space.tree(rival)) is None or (effort := min(rough_seconds(space, tree.circuit), rival) / 3) < least:
         return None
     solutions, steps = space.listing_size().solutions, int(min(effort, most) / STEP_SECONDS)

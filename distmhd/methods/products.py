@@ -8,7 +8,7 @@ from distmhd.kernels._native import Circuit
 from distmhd.model import Subproblem
 from distmhd.model.polynomial import ZERO, Polynomial, monomial
 from distmhd.pulse import beat
-from distmhd.space import Component, Joins, Space
+from distmhd.space import Blueprint, Component, Joins, Space
 from distmhd.tasks import circuits
 from distmhd.tasks.encoding import Encoding, check_answer_size
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require_component
@@ -24,14 +24,16 @@ Ways = list[list[tuple[int, int]]]
 
 
 class Products(NamedTuple):
-    joins: Joins
+    blueprint: Blueprint
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         return [task]
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
-        circuit, _ = circuits.sides(problem, self.joins, memory)
-        return polynomial_outcome(problem, multiply_along(circuit, self.joins, Component.of(problem).distances))
+        circuit, _ = circuits.sides(problem, self.blueprint, memory)
+        return polynomial_outcome(
+            problem, multiply_along(circuit, self.blueprint.joins, Component.of(problem).distances)
+        )
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem, whole=True)
@@ -46,7 +48,7 @@ def price(space: Space, rival: float) -> Quote | None:
     if encoding.fits and not balanced:
         return None
     check_answer_size(encoding.bits, encoding.digits)
-    seconds, memory = _cost(tree.circuit, tree.joins, encoding)
+    seconds, memory = _cost(tree.circuit, tree.blueprint.joins, encoding)
     if encoding.fits and memory > space.budget.memory:
         return None
     return Quote(seconds, memory, lambda: Products(circuits.keep(space.component, tree)), tree.widest)

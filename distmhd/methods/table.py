@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from math import inf
 from typing import NamedTuple
 
-from distmhd.methods import farthest, listing, orbits, paper, products, shared_options, tree, wide
+from distmhd.methods import counting, farthest, listing, orbits, paper, products, shared_options, tree, wide
 from distmhd.space import Space
 from distmhd.tasks.task import Plan, Quote
 
@@ -29,13 +29,14 @@ METHODS = (
     Method("orbits", {"orbits": orbits.Orbits}, orbits.price),
     Method("tree", {"tree": tree.Tree}, tree.price),
     Method("wide", {"wide": wide.Wide}, wide.price),
+    Method("count", {"count": counting.Counting}),
     Method("mhd", {"paper": paper.Paper}),
     Method("farthest", {"farthest": farthest.Farthest}),
 )
 
 
 def cheapest(space: Space) -> tuple[str, Quote]:
-    """Price each method, and take the cheapest. Listing always gives a quote."""
+    """Price each method, and take the cheapest. Listing or the wide method always gives a quote."""
     space.survey(listing.COMPARING)
     quotes: dict[str, Quote] = {}
     for method in METHODS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.model import Subproblem
-from distmhd.space import Compiled, Component, Joins, Space, literals_of
+from distmhd.space import Blueprint, Compiled, Component, Space, literals_of
 from distmhd.space.multipliers import tighten
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.encoding import Encoding, Share, check_answer_size
@@ -23,7 +23,7 @@ BOUND_SHARE, BOUND_STEPS = 0.05, 80
 
 
 class Tree(NamedTuple):
-    joins: Joins
+    blueprint: Blueprint
     share: Share
     cubes1: Cubes
     cubes2: Cubes
@@ -38,9 +38,9 @@ class Tree(NamedTuple):
         return [t for part in parts for t in cutting.by_shares(part, round(part.seconds / each) if each else pieces)]
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
-        grid = Grid.of(*circuits.sides(problem, self.joins, memory), self.cubes1, self.cubes2)
+        grid = Grid.of(*circuits.sides(problem, self.blueprint, memory), self.cubes1, self.cubes2)
         if grid.cost().bytes > memory:
-            grid = slices.fitting_grid(grid, len(self.joins), self.share.blocks, memory)
+            grid = slices.fitting_grid(grid, len(self.blueprint.joins), self.share.blocks, memory)
         terms = _native.evaluate_pairs(*grid.circuits(), Component.of(problem).distances, self.share)
         return residue_outcome(problem, self.share, terms, grid.pairs)
 
@@ -58,7 +58,9 @@ def price(space: Space, rival: float) -> Quote | None:
     if not encoding.fits:
         return None
     whole = Grid.of(circuit, circuit)
-    grid, cost = slices.cheapest_grid(whole, len(tree.joins), encoding.blocks, space.budget.memory - circuit.bytes)
+    grid, cost = slices.cheapest_grid(
+        whole, len(tree.blueprint.joins), encoding.blocks, space.budget.memory - circuit.bytes
+    )
 
     def plan() -> Tree:
         return Tree(circuits.keep(space.component, tree), encoding.whole(), *grid.cubes())
@@ -74,7 +76,8 @@ def rough_blocks(space: Space) -> int:
 def rough_seconds(space: Space, circuit: Circuit) -> float:
     """Slicing brings a pass part of the way from its cost in memory to its cost in the cache."""
     cost = _native.pair_cost([circuit], [circuit])
-    return rough_blocks(space) * sqrt(cost.cached_seconds * cost.block_seconds)
+    blocks = rough_blocks(space)
+    return blocks * sqrt(cost.cached_seconds * cost.block_seconds) - slices.saving(cost, blocks)
 
 
 def tight_encoding(space: Space, tree: Compiled) -> Encoding:
@@ -88,9 +91,9 @@ def tight_encoding(space: Space, tree: Compiled) -> Encoding:
 def _by_slices(task: Task, plan: Tree, wanted: Cut) -> list[Task]:
     """Branch along the plan's own decision trees, which adds no work, and deepen them where they are too shallow."""
     pieces, memory, _ = wanted
-    grid = Grid.of(*circuits.sides(task.problem, plan.joins, circuits.NO_LIMIT), plan.cubes1, plan.cubes2)
+    grid = Grid.of(*circuits.sides(task.problem, plan.blueprint, circuits.NO_LIMIT), plan.cubes1, plan.cubes2)
     if task.memory > memory:
-        grid, _ = slices.cheapest_grid(grid, len(plan.joins), plan.share.blocks, memory)
+        grid, _ = slices.cheapest_grid(grid, len(plan.blueprint.joins), plan.share.blocks, memory)
         pieces = max(pieces, 2)
     room = max(memory, CUTTING_BYTES)
     while grid.pairs < pieces and (grid.pairs == 1 or grid.may_refine(room)) and (finer := grid.refined()):

@@ -1,61 +1,86 @@
 """The wide method: where not even one side fits the memory, branch until it does, and then pass over pairs."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.model import Subproblem
-from distmhd.space import Component, Joins, Space, literals_of
-from distmhd.space.trees import most_crossing_variable
+from distmhd.space import Blueprint, Compiler, Component, Space, literals_of
+from distmhd.space.trees import crossing_order
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.encoding import Encoding
-from distmhd.tasks.slices import Grid
+from distmhd.tasks.slices import Grid, Slice
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require_component, verify
 
 
 class Wide(NamedTuple):
-    joins: Joins
+    blueprint: Blueprint
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         return cutting.expand(task, wanted._replace(memory=task.memory), self._branch)
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         """No count of the whole is known, so the task has its own encoding, and checks itself."""
-        component = Component.of(problem)
-        system = component.system()
-        first = second = circuits.compile_within(system.assuming(literals_of(problem.s1)), self.joins, memory)
+        component = self._component(problem)
+        first = second = self._slices(component, problem.s1, memory)
         if problem.s1 != problem.s2:
-            second = circuits.compile_within(system.assuming(literals_of(problem.s2)), self.joins, memory - first.bytes)
-        count1, count2 = first.count(), second.count()
+            second = self._slices(component, problem.s2, memory - sum(piece.circuit.bytes for piece in first))
+        if not first or not second:
+            return Outcome({"leaves": 1})
+        (count1, true1), (count2, true2) = _counts(first), _counts(second)
         encoding = Encoding.covering(count1 * count2, sum(component.distances), even=False)
         if not encoding.fits:
             raise MemoryError("the polynomial does not fit the lanes")
-        grid = slices.fitting_grid(Grid.of(first, second), len(self.joins), encoding.blocks, memory)
+        grid = slices.fitting_grid(Grid(first, second), len(self.blueprint.joins), encoding.blocks, memory)
         terms = _native.evaluate_pairs(*grid.circuits(), component.distances, encoding.whole())
         value = encoding.decode([sum(lane) for lane in zip(*terms, strict=True)])
-        total_distance = component.total_distance(count1, first.true_counts(), count2, second.true_counts())
-        verify(value, count1 * count2, total_distance)
+        verify(value, count1 * count2, component.total_distance(count1, true1, count2, true2))
         return polynomial_outcome(problem, value)
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem)
 
+    def _component(self, problem: Subproblem) -> Component:
+        return Component.of(problem)._replace(hidden=self.blueprint.hidden)
+
+    def _slices(self, component: Component, fixed: Mapping[int, int], memory: int) -> list[Slice]:
+        """A circuit is mostly far smaller than what it takes to build, so a side is built a cube at a time."""
+        found, held, cubes = list[Slice](), 0, [tuple(literals_of(fixed))]
+        while cubes:
+            cube = cubes.pop()
+            if compiled := Compiler(component, cube).compile(self.blueprint, circuits.NO_LIMIT, memory - held):
+                if compiled.circuit.satisfiable:
+                    found.append(Slice(cube, compiled.circuit))
+                    held += compiled.circuit.bytes
+            elif order := crossing_order(component, self.blueprint.joins, set(map(abs, cube))):
+                cubes += [(*cube, -order[0]), (*cube, order[0])]
+            else:
+                held = memory
+            if (3 * held > memory and cubes) or held >= memory:
+                raise MemoryError("the states of one side do not fit")
+        return found
+
     def _branch(self, task: Task) -> list[Task] | None:
         problem = task.problem
-        component, side = Component.of(problem), int(len(problem.s2) < len(problem.s1))
-        x = most_crossing_variable(component, self.joins, (problem.s1, problem.s2)[side].keys())
-        if x is None:
+        component, side = self._component(problem), int(len(problem.s2) < len(problem.s1))
+        if not (order := crossing_order(component, self.blueprint.joins, (problem.s1, problem.s2)[side].keys())):
             return None
         system = component.system()
         children = [
             child
-            for child in cutting.branch(problem, x, side)
-            if all(_native.Search(system.assuming(literals_of(s))).list(0, 0) != b"" for s in (child.s1, child.s2))
+            for child in cutting.branch(problem, order[0], side)
+            if all(_native.Search(system.assuming(literals_of(s))).count(0) != 0 for s in (child.s1, child.s2))
         ]
         return [task._replace(problem=child, seconds=task.seconds / len(children)) for child in children]
 
 
+def _counts(side: list[Slice]) -> tuple[int, list[int]]:
+    """The solutions of a side, and those in which each variable is true."""
+    true = zip(*(piece.circuit.true_counts() for piece in side), strict=True)
+    return sum(piece.circuit.count() for piece in side), list(map(sum, true))
+
+
 def price(space: Space, rival: float) -> Quote | None:
-    joins = space.trees.modelled[1]
-    if space.is_counted or not joins:
+    if space.is_counted or not (blueprint := space.trees.fallback()):
         return None
-    return Quote(space.trees.modelled_seconds, space.budget.memory, lambda: Wide(joins))
+    return Quote(space.trees.modelled_seconds, space.budget.memory, lambda: Wide(blueprint))

@@ -17,6 +17,7 @@ from distmhd.errors import InputError
 from distmhd.methods.table import METHODS
 from distmhd.model import Constraint, Polynomial, limits
 from distmhd.model.subproblem import PairWeights, Subproblem
+from distmhd.space import Blueprint
 from distmhd.tasks.task import Outcome, Task, require
 
 MAX_TASK_BYTES = 1 << 30
@@ -42,6 +43,11 @@ class _Problem(typing.NamedTuple):
     weight_of: tuple[int, ...]
 
 
+# In version 1, a plan has the joins of a tree where it now has a blueprint.
+_TASKS: Any = (tuple[_Problem, tuple[str, Any], float, int],) * 2
+_VERSION_1 = msgpack.packb(("distmhd task", 1, *[None] * 4))[:-4]
+
+
 def execute(payload: bytes, memory: int) -> bytes:
     """The one sequential solver: what every worker does with a task."""
     task = decode_task(payload)
@@ -60,14 +66,17 @@ def encode_task(task: Task) -> bytes:
     phi2 = None if problem.phi2 == problem.phi1 else problem.phi2
     s1, s2 = tuple(problem.s1.items()), tuple(problem.s2.items())
     fields = _Problem(problem.phi1, phi2, s1, s2, problem.p_main, tuple(numbers), tuple(problem.p), weight_of)
-    return pack("task", fields, (_NAMES[type(task.plan)], task.plan), float(task.seconds), task.memory)
+    plan = _NAMES[type(task.plan)], task.plan
+    return pack("task", fields, plan, float(task.seconds), task.memory, version=len(_TASKS))
 
 
 def decode_task(payload: bytes) -> Task:
     if len(payload) > MAX_TASK_BYTES:
         raise InputError(f"a task of {len(payload):,} bytes is past the limit of {MAX_TASK_BYTES:,}")
-    fields, (name, plan), seconds, memory = unpack("task", payload, tuple[_Problem, tuple[str, Any], float, int])
+    fields, (name, plan), seconds, memory = unpack("task", payload, *_TASKS)
     try:
+        if payload.startswith(_VERSION_1) and _PLANS.get(name, Task)._fields[:1] == ("blueprint",):
+            plan = (Blueprint(_expect(tuple, plan)[0])[:], *plan[1:])
         if name not in _PLANS or not isfinite(seconds) or min(fields.weight_of, default=0) < 0:
             raise ValueError("an unknown plan or an impossible number")
         p = {x: fields.weights[k] for x, k in zip(fields.variables, fields.weight_of, strict=True)}

@@ -1,28 +1,25 @@
 """The HD-polynomial as work for the scheduler: a product of factors, each of which is a sum over tasks."""
 
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import isqrt
 from typing import Any, NamedTuple
 
 from distmhd.base import format_size
-from distmhd.errors import RunError
+from distmhd.errors import InputError, RunError
 from distmhd.formula import Formula
 from distmhd.kernels._native import LANES
 from distmhd.methods import listing, paper, wire
 from distmhd.methods.table import cheapest
-from distmhd.model import ZERO, Polynomial, polynomial
-from distmhd.run import scheduler
-from distmhd.run.settings import Settings
-from distmhd.run.work import Parcel, Work
+from distmhd.methods.task_work import TaskWork, identity, parcel
+from distmhd.model import ZERO, Constraint, Polynomial, polynomial
+from distmhd.run.work import Parcel
 from distmhd.space import Budget, Component
 from distmhd.space.simplify import simplify
-from distmhd.space.whole import count_solutions, spaces
-from distmhd.tasks import circuits
-from distmhd.tasks.cutting import MOST_PIECES
+from distmhd.space.whole import Whole, count_solutions
 from distmhd.tasks.encoding import Encoding, check_answer_size
-from distmhd.tasks.task import Cut, Task, verify
+from distmhd.tasks.task import Task, verify
 
 # The peak while an answer is multiplied out and printed, in multiples of its size, and what any process has for it.
 ANSWER_COPIES = 12
@@ -36,8 +33,8 @@ class Factor(NamedTuple):
     copies: int
     solutions: int | None
     encoding: Encoding | None
-    listed: Component | None
-    """The component, if its solutions are listed first and compared afterwards."""
+    listed: tuple[tuple[Constraint, ...], tuple[int, ...]] | None
+    """The component's rows and distances, if its solutions are listed first and compared afterwards."""
 
 
 # The state that begins a checkpoint: the distances of the free variables with their numbers, and the factors.
@@ -55,42 +52,7 @@ class _Sum:
     solutions: bytearray = field(default_factory=bytearray)
 
 
-def parcel(task: Task, part: int) -> Parcel:
-    return Parcel(wire.encode_task(task), part, task.seconds, task.memory)
-
-
-class _TaskWork(Work):
-    def __init__(self) -> None:
-        self.counters: Counter[str] = Counter()
-
-    def run(self, settings: Settings) -> scheduler.RunStats:
-        try:
-            return scheduler.run(self, settings, wire.execute)
-        finally:
-            circuits.forget()
-
-    def cut(self, whole: Parcel, pieces: int, memory: int) -> list[Parcel]:
-        task = wire.decode_task(whole.payload)
-        tasks = task.plan.cut(task, Cut(min(pieces, MOST_PIECES), memory, self.counters))
-        return [whole] if [piece[:2] for piece in tasks] == [task[:2]] else [parcel(t, whole.part) for t in tasks]
-
-
-class FarthestWork(_TaskWork):
-    """A (max, +) pass. It hands each task's farthest pair to `offer`, which keeps the best."""
-
-    def __init__(self, task: Task, offer: Callable[[int, int], object]) -> None:
-        super().__init__()
-        self._whole, self._offer = parcel(task, 0), offer
-
-    def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
-        return b"", [self._whole]
-
-    def add(self, part: int, result: bytes) -> None:
-        if (pair := wire.decode_outcome(result).pair) is not None:
-            self._offer(*pair)
-
-
-class PolynomialWork(_TaskWork):
+class PolynomialWork(TaskWork):
     """The memory of `budget` is that of the whole run."""
 
     def __init__(self, formula: Formula, measured: Collection[int] | None, method: str, budget: Budget) -> None:
@@ -106,11 +68,7 @@ class PolynomialWork(_TaskWork):
         return sorted({factor.method for factor in self._factors})
 
     def identity(self) -> bytes:
-        from hashlib import sha256
-
-        formula, measured = self._formula, None if self._measured is None else sorted(self._measured)
-        facts = (formula.variables, formula.helpers, formula.constraints, measured, self._method)
-        return sha256(wire.pack("identity", *facts)).digest()
+        return identity(self._formula, None if self._measured is None else sorted(self._measured), self._method)
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
         planned = (self._plan_by_paper if self._method == "mhd" else self._plan)(self._budget._replace(memory=memory))
@@ -140,10 +98,10 @@ class PolynomialWork(_TaskWork):
             raise RunError(f"there are more solutions to list than fit {size}; raise --memory")
 
     def follow_up(self, part: int) -> list[Parcel]:
-        component, total = self._factors[part].listed, self._sums[part]
-        if component is None or total.polynomial or not total.solutions:
+        listed, total = self._factors[part].listed, self._sums[part]
+        if listed is None or total.polynomial or not total.solutions:
             return []
-        return [parcel(listing.comparison(component, bytes(total.solutions)), part)]
+        return [parcel(listing.comparison(Component(*listed), bytes(total.solutions)), part)]
 
     def result(self) -> tuple[Polynomial, int]:
         """The polynomial and the number of solutions, checked against each other."""
@@ -165,23 +123,31 @@ class PolynomialWork(_TaskWork):
 
         require_x3sat(self._formula.constraints)
         solutions, total_distance = count_solutions(simplify(self._formula, self._measured), budget, measure=True)
+        measured = self._formula.projection if self._measured is None else self._measured
+        whole = self._formula._with(projection=None)
+        if self._formula.projection is not None and count_solutions(simplify(whole), budget)[0] != solutions:
+            raise InputError(
+                "the method mhd takes a projection only where the shown variables determine the rest; "
+                "leave --method out, or add --ignore-projection"
+            )
         self._check_size(2 * solutions.bit_length(), self._formula.variables)
-        task = paper.task_for(root(self._formula, self._measured))
+        task = paper.task_for(root(self._formula, measured))
         return [(Factor("mhd", 1, solutions, None, None), total_distance, task)]
 
     def _plan(self, budget: Budget) -> list[_Planned]:
-        if (simplified := simplify(self._formula, self._measured)) is None:
+        if (whole := Whole.of(simplify(self._formula, self._measured), budget, listing.COMPARING)) is None:
             return [(Factor("simplification", 1, 0, None, None), None, None)]
+        simplified = whole.simplified
         self._free = Counter(simplified.free.values())
         bits, degree = 2 * len(simplified.free), sum(simplified.free.values())
         planned: list[_Planned] = []
-        for space, copies in spaces(simplified, budget):
+        for space, copies in whole.spaces():
             method, quote = cheapest(space)
             component, plan = space.component, quote.plan()
             self.widest = self.widest if quote.widest is None else max(self.widest or 0, quote.widest)
             if (solutions := space.count() if space.is_counted else None) == 0:
                 return [(Factor(method, copies, 0, None, None), None, None)]
-            listed = component if isinstance(plan, listing.Listing) else None
+            listed = component[:2] if isinstance(plan, listing.Listing) else None
             task = Task(component.subproblem(), plan, min(quote.seconds, 1e30), int(quote.memory))
             planned.append((Factor(method, copies, solutions, quote.encoding, listed), space.total_distance(), task))
             bits += copies * (((solutions or 1) ** 2).bit_length() - 1)
@@ -200,7 +166,8 @@ def _verified(factor: Factor, total: _Sum) -> tuple[Polynomial, int]:
     """Where neither planning nor listing gave a count, each task has checked itself, and the sum must be a square."""
     value = factor.encoding.decode(total.residues) if factor.encoding else total.polynomial
     count, total_distance = factor.solutions, total.total_distance
-    if component := factor.listed:
+    if factor.listed:
+        component = Component(*factor.listed)
         listed, true = len(total.solutions) // component.solution_bytes, component.true_counts(bytes(total.solutions))
         count, total_distance = listed if count is None else count, component.total_distance(listed, true, listed, true)
     count = isqrt(sum(value)) if count is None else count

@@ -11,7 +11,7 @@ from distmhd.base import counted
 from distmhd.base.numbers import format_duration, format_size, from_decimal, rounded, to_decimal
 from distmhd.display.files import csv_lines
 from distmhd.display.summary import NO_SOLUTION, Summary, method_used
-from distmhd.results.result import FORMAT_VERSION, Result
+from distmhd.results.result import Result
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -101,7 +101,8 @@ class Distribution(Result):
     def from_json(data: Mapping[str, Any]) -> "Distribution":
         """The inverse of `to_json`."""
         polynomial = [from_decimal(pairs) for pairs in data["polynomial"]]
-        return Distribution(data["variables"], from_decimal(data["solutions"]), polynomial, data.get("stats", {}))
+        solutions, stats = from_decimal(data["solutions"]), data.get("stats", {})
+        return Distribution(data["variables"], solutions, polynomial, stats, projected=data.get("projected"))
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,7 +142,8 @@ class Forecast(Result):
     """The time comes from a model of the formula's structure alone, and can be far off."""
 
     def to_json(self) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, **vars(self), "seconds": min(self.seconds, sys.float_info.max)}
+        own = {name: getattr(self, name) for name in Forecast.__annotations__}
+        return self._json(None, **own | {"seconds": min(self.seconds, sys.float_info.max)})
 
     def _summary(self) -> Summary:
         time = "under a second" if self.seconds < 1 else f"about {format_duration(self.seconds)}"

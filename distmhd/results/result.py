@@ -2,15 +2,20 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+from distmhd.base import counted
 from distmhd.display.summary import Summary
 
 FORMAT_VERSION = 1
 
 
+@dataclass(frozen=True, repr=False)
 class Result:
     variables: int
+    projected: int | None = field(default=None, kw_only=True, repr=False)
+    """Under a projection, the number of its variables."""
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints. Counts are decimal strings there."""
@@ -19,8 +24,18 @@ class Result:
     def _summary(self) -> Summary:
         raise NotImplementedError
 
-    def _json(self, stats: Mapping[str, Any], **answer: object) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, "variables": self.variables, **answer, "stats": dict(stats)}
+    def _full_summary(self) -> Summary:
+        """With what says which solutions it is about."""
+        summary = self._summary()
+        if self.projected is None:
+            return summary
+        scope = ("Projected on", f"{self.projected:,} of {counted(self.variables, 'variable')}")
+        return summary._replace(facts=[scope, *summary.facts])
+
+    def _json(self, stats: Mapping[str, Any] | None, **answer: object) -> dict[str, Any]:
+        scope = {} if self.projected is None else {"projected": self.projected}
+        effort = {} if stats is None else {"stats": dict(stats)}
+        return {"version": FORMAT_VERSION, "variables": self.variables, **scope, **answer, **effort}
 
     def _json_pieces(self, more: Mapping[str, Any]) -> Iterator[str]:
         """One line that holds `to_json()` and the keys of `more`."""
@@ -29,4 +44,4 @@ class Result:
     def _repr_html_(self) -> str:
         from distmhd.display.notebook import html
 
-        return html(self._summary())
+        return html(self._full_summary())

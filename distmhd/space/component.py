@@ -16,6 +16,18 @@ class Component(NamedTuple):
     constraints: tuple[Constraint, ...]
     distances: tuple[int, ...]
     """Variable x adds `distances[x - 1]` where two solutions differ on it: one for each variable linked to it."""
+    hidden: tuple[int, ...] = ()
+    """Under a projection, solutions that differ only on these are one. They add no distance."""
+
+    @property
+    def is_clausal(self) -> bool:
+        """Most rows are clauses, as in the formulas that SAT solvers are made for."""
+        return 2 * sum(as_clause(row) is not None for row in self.constraints) > len(self.constraints)
+
+    @property
+    def shown_bits(self) -> int:
+        hidden = set(self.hidden)
+        return bits_of([x not in hidden for x in range(1, len(self.distances) + 1)])
 
     def subproblem(self) -> Subproblem:
         weights = {distance: distance_weights(distance) for distance in set(self.distances)}
@@ -72,6 +84,14 @@ Joins = tuple[int, ...]
 """A tree over n variables. Nodes 0 to n - 1 are the variables, and entries 2k and 2k + 1 the children of node n + k."""
 
 _DIGIT_VALUES, _DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
+
+
+def as_clause(row: Constraint) -> Sequence[int] | None:
+    """The literals of which the row asks for at least one, if that is all that it does."""
+    literals, low, high, weights = row
+    if weights is None and low == 1 and high >= len(literals):
+        return literals
+    return [-x for x in literals] if weights is None and low <= 0 and high == len(literals) - 1 else None
 
 
 def bits_of(values: Sequence[int]) -> int:

@@ -8,6 +8,7 @@ from distmhd.space.component import Component
 SEARCH_STEP_SECONDS = 3.5e-9
 PAIR_SECONDS = 1.4e-9
 PAIR_WORD_SECONDS = 0.4e-9
+PROJECTING_SECONDS = 5e-7
 
 # About a millisecond of search, and of comparing.
 QUICK_SECONDS = 0.0014
@@ -27,6 +28,14 @@ def estimate_listing(search: Search, effort: float) -> ListingSize:
     """From about `effort` seconds of random descents. Too few descents tend to miss most of the tree."""
     steps, solutions = search.estimate(steps_in(effort), 0)
     return ListingSize(steps * SEARCH_STEP_SECONDS, solutions)
+
+
+def projected(component: Component, listed: bytes) -> bytes:
+    """Each listed solution once, with its hidden variables false."""
+    size = component.solution_bytes
+    mask = component.shown_bits.to_bytes(size, "little") * (len(listed) // size)
+    masked = (int.from_bytes(listed) & int.from_bytes(mask)).to_bytes(len(listed))
+    return b"".join(dict.fromkeys(masked[k : k + size] for k in range(0, len(masked), size)))
 
 
 def comparing_seconds(component: Component, solutions: float) -> float:

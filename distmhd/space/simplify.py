@@ -4,14 +4,12 @@ At the root the two sides are equal, so one copy of the formula stands for both.
 formula at once, in linear time.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations, product
-from math import gcd
 from typing import NamedTuple
 
 from distmhd.formula import Formula
-from distmhd.kernels._native import MOST_COVER_ITEMS
+from distmhd.kernels._native import MOST_COVER_ITEMS, Rows
 from distmhd.model import Constraint
 from distmhd.pulse import beat
 from distmhd.space.component import Component
@@ -27,7 +25,7 @@ class Simplified(NamedTuple):
     members: list[list[int]]
     """For each component, the formula's variable behind each of its own."""
     free: dict[int, int]
-    """The variables in no constraint, with their distances."""
+    """The variables in no constraint, with their distances. A hidden one is left out, and is false."""
     meaning: list[int]
     """For each variable, the literal that it equals, or plus or minus `len(meaning)` for true or false."""
 
@@ -38,202 +36,91 @@ class Simplified(NamedTuple):
             true.update(x for x, value in zip(members, component.values(solution), strict=True) if value)
         return frozenset(x for x, literal in enumerate(self.meaning) if x and (abs(literal) in true) == (literal > 0))
 
-
-class _ContradictionError(Exception):
-    """Case 1.i: the formula has no solution."""
-
-
-class _Equalities:
-    """Literals known to be equal, as a union-find forest with signs. The literal `true` is a constant."""
-
-    def __init__(self, variables: int) -> None:
-        self.true = variables + 1
-        self._parent = list(range(variables + 2))
-        self.changes = 0
-
-    def find(self, literal: int) -> int:
-        parent = self._parent
-        while (above := parent[abs(literal)]) != abs(literal):
-            parent[abs(literal)] = above = parent[above] if above > 0 else -parent[-above]
-            literal = above if literal > 0 else -above
-        return literal
-
-    def equate(self, first: int, second: int) -> None:
-        gone, kept = sorted((self.find(first), self.find(second)), key=abs)
-        if gone == -kept:
-            raise _ContradictionError
-        if gone != kept:
-            self._parent[abs(gone)] = kept if gone > 0 else -kept
-            self.changes += 1
+    def refined(self, finer: Mapping[Component, "Simplified"]) -> "Simplified":
+        """With each of these components replaced by what it has been simplified to."""
+        true, components, all_members, free = len(self.meaning), list[Component](), list[list[int]](), dict(self.free)
+        new = {true: true}
+        for component, members in zip(self.components, self.members, strict=True):
+            if (parts := finer.get(component)) is None:
+                components.append(component)
+                all_members.append(members)
+                continue
+            outer = [0, *members, true]
+            components += parts.components
+            all_members += ([outer[x] for x in own] for own in parts.members)
+            free |= {outer[x]: distance for x, distance in parts.free.items()}
+            new |= {x: outer[y] if y > 0 else -outer[-y] for x, y in zip(members, parts.meaning[1:], strict=True)}
+        meaning = [new.get(x, x) if x >= 0 else -new.get(-x, -x) for x in self.meaning]
+        return Simplified(components, all_members, free, meaning)
 
 
 def simplify(formula: Formula, measured: Collection[int] | None = None) -> Simplified | None:
-    """None if that already shows that there is no solution. Distance is on `measured`, by default on all."""
-    variables = formula.variables + formula.helpers
-    known = _Equalities(variables)
-    try:
-        rows = _substitute(formula.constraints, known)
-        for _ in range(ROUNDS):
-            before = known.changes
-            _force_values(rows, known)
-            if known.changes > before:
-                rows, before = _substitute(rows, known), known.changes
-            # Links bring negations, which the kernel for small exact covers does not take.
-            if not _is_small_cover(rows):
-                _link_pairs(rows, known)
-                _link_overlapping_clauses(rows, known)
-            if known.changes == before:
-                break
-            rows = _substitute(rows, known)
-    except _ContradictionError:
+    """None if that already shows that there is no solution. Distance is on `measured`, by default on all shown."""
+    variables, shown = formula.variables + formula.helpers, formula.projection
+    distances = [0] * variables
+    for x in measured if measured is not None else range(1, formula.variables + 1) if shown is None else shown:
+        distances[x - 1] = 1
+    hidden = () if shown is None else tuple(x for x in range(1, variables + 1) if x not in shown)
+    return split(Component(formula.constraints, tuple(distances), hidden))
+
+
+def split(whole: Component, equal: Iterable[tuple[int, int]] = ()) -> Simplified | None:
+    """The same for any rows, given pairs of literals that are `equal`. Of n variables, n + 1 is true."""
+    true, rows = len(whole.distances) + 1, Rows(whole.system())
+    for pair in equal:
+        rows.equate(*pair)
+    _apply_rules(rows, true)
+    if rows.contradictory:
         return None
-    meaning = [known.find(x) for x in range(variables + 1)]
-    distances = dict.fromkeys((x for x in range(1, variables + 1) if meaning[x] == x), 0)
-    for x in range(1, formula.variables + 1) if measured is None else measured:
-        if abs(meaning[x]) != known.true:
-            distances[abs(meaning[x])] += 1
+    meaning, totals = rows.meaning(), [0] * (true + 1)
+    for literal, distance in zip(meaning[1:], whole.distances, strict=True):
+        totals[abs(literal)] += distance
+    distances = {x: totals[x] for x in range(1, true) if meaning[x] == x}
+    hidden = set(whole.hidden)
+    hidden -= {abs(literal) for x, literal in enumerate(meaning) if x not in hidden} if hidden else set()
     components, members = [], []
-    for group in _connected(rows, variables):
-        members.append(sorted({abs(literal) for row in group for literal in row.literals}))
-        components.append(Component(_renumbered(group, members[-1]), tuple(map(distances.pop, members[-1]))))
-    return Simplified(components, members, distances, meaning)
+    for own, group in rows.components():
+        beat()
+        own_hidden = tuple(k for k, x in enumerate(own, 1) if x in hidden) if hidden else ()
+        components.append(Component(tuple(map(Constraint._make, group)), tuple(map(distances.pop, own)), own_hidden))
+        members.append(own)
+    return Simplified(components, members, {x: d for x, d in distances.items() if x not in hidden}, meaning)
 
 
-def _beating(rows: Iterable[Constraint]) -> Iterator[Constraint]:
-    for number, row in enumerate(rows):
-        if number % 1024 == 0:
-            beat()
-        yield row
+def _apply_rules(rows: Rows, true: int) -> None:
+    """`contradictory` is Case 1.i, `substitute` is 1.ii, and forcing values and linking pairs are 1.iii."""
+    rows.substitute()
+    for _ in range(ROUNDS):
+        before = rows.changes
+        rows.force_values()
+        if rows.changes > before:
+            rows.substitute()
+            before = rows.changes
+        # Links bring negations, which the kernel for small exact covers does not take.
+        if not rows.contradictory and not _is_small_cover(list(map(Constraint._make, rows.few(MOST_COVER_ITEMS)))):
+            rows.link_pairs()
+            triples = map(Constraint._make, rows.overlapping_triples())
+            for both in zip(triples, triples, strict=True):
+                _equate_by_trial(both, rows, true)
+        if rows.contradictory or rows.changes == before:
+            break
+        rows.substitute()
 
 
-def _substitute(rows: Iterable[Constraint], known: _Equalities) -> list[Constraint]:
-    """Case 1.ii: rows over the variables that are left, each once. Rows that differ only in bounds become one."""
-    bounds: dict[tuple[tuple[int, ...], tuple[int, ...] | None], tuple[int, int]] = {}
-    for row in _beating(rows):
-        literals, low, high, weights = _normal_form(row, known)
-        total = sum(weights) if weights else len(literals)
-        least, most = bounds.get((literals, weights), (0, total))
-        least, most = max(least, low), min(most, high)
-        if least > most:
-            raise _ContradictionError
-        if least > 0 or most < total:
-            bounds[literals, weights] = least, most
-    return [Constraint(literals, low, high, weights) for (literals, weights), (low, high) in bounds.items()]
-
-
-def _normal_form(row: Constraint, known: _Equalities) -> Constraint:
-    """Variables in rising order, the first unnegated, and weights with no common factor."""
-    found = sorted(map(known.find, row.literals), key=abs)
-    if row.weights or not found or abs(found[-1]) == known.true or len(set(map(abs, found))) < len(found):
-        return _collect_terms(row, known)
-    if found[0] > 0:
-        return Constraint(tuple(found), row.low, row.high)
-    return Constraint(tuple([-literal for literal in found]), len(found) - row.high, len(found) - row.low)
-
-
-def _collect_terms(row: Constraint, known: _Equalities) -> Constraint:
-    """The normal form of a row with weights, constants or repeated variables."""
-    coefficients: dict[int, int] = defaultdict(int)
-    constant = 0
-    for literal, weight in row.terms():
-        literal = known.find(literal)
-        coefficients[abs(literal)] += weight if literal > 0 else -weight
-        if literal < 0:
-            constant += weight
-    constant += coefficients.pop(known.true, 0)
-    terms = sorted(term for term in coefficients.items() if term[1])
-    low, high = row.low - constant, row.high - constant
-    if not terms:
-        return Constraint((), low, high)
-    unit = gcd(*coefficients.values())
-    if terms[0][1] < 0:
-        unit, low, high = -unit, high, low
-    low, high = -(-low // unit), high // unit
-    literals = tuple(x if c // unit > 0 else -x for x, c in terms)
-    weights = tuple(abs(c // unit) for _, c in terms)
-    negated = sum(weight for literal, weight in zip(literals, weights, strict=True) if literal < 0)
-    return Constraint(literals, low + negated, high + negated, weights if max(weights) > 1 else None)
-
-
-def _force_values(rows: list[Constraint], known: _Equalities) -> None:
-    """Case 1.iii for one variable: a literal that is too heavy to be true, or to be false, is fixed."""
-    # For each row, how much more weight may become false, and how much true.
-    room = [[sum(row.weights or (len(row.literals),)) - row.low, row.high] for row in rows]
-    tight = [r for r, row in enumerate(rows) if min(room[r]) < max(row.weights or (1,))]
-    if not tight:
-        return
-    unforced = [sorted((weight, literal) for literal, weight in row.terms()) for row in _beating(rows)]
-    occurrences = defaultdict(list)
-    for r, row in enumerate(_beating(rows)):
-        for literal, weight in row.terms():
-            occurrences[abs(literal)].append((r, literal, weight))
-    while tight:
-        terms, limits = unforced[tight[-1]], room[tight.pop()]
-        if min(limits) < 0:
-            raise _ContradictionError
-        while terms and terms[-1][0] > min(limits):
-            weight, literal = terms.pop()
-            if abs(literal) in occurrences:
-                beat()
-                true = literal if weight > limits[0] else -literal
-                known.equate(true, known.true)
-                for r, other, other_weight in occurrences.pop(abs(literal)):
-                    room[r][other == true] -= other_weight
-                    tight.append(r)
-
-
-def _link_pairs(rows: list[Constraint], known: _Equalities) -> None:
-    """Case 1.iii for two variables: exactly one of two literals is true, so each is the other's negation."""
-    for literals, low, high, weights in _beating(rows):
-        if len(literals) == 2 and low > 0 and high < sum(weights or (2,)):
-            known.equate(literals[0], -literals[1])
-
-
-def _link_overlapping_clauses(rows: list[Constraint], known: _Equalities) -> None:
+def _equate_by_trial(both: tuple[Constraint, Constraint], rows: Rows, true: int) -> None:
     """Case 1.iv: two equalities of three variables share two, which may fix or link any of the four."""
-    first_with: dict[tuple[int, int], Constraint] = {}
-    for row in _beating(rows):
-        if len(row.literals) == 3 and row.low == row.high:
-            for pair in combinations(map(abs, row.literals), 2):
-                if (other := first_with.setdefault(pair, row)) is not row:
-                    _equate_by_trial([row, other], known)
-
-
-def _equate_by_trial(rows: list[Constraint], known: _Equalities) -> None:
-    variables = sorted({abs(literal) for row in rows for literal in row.literals})
-    trials = ({known.true, *literals} for literals in product(*((x, -x) for x in variables)))
-    solutions = [true for true in trials if all(row.holds(true) for row in rows)]
+    beat()
+    variables = sorted({abs(literal) for row in both for literal in row.literals})
+    trials = ({true, *literals} for literals in product(*((x, -x) for x in variables)))
+    solutions = [trial for trial in trials if all(row.holds(trial) for row in both)]
     if not solutions:
-        raise _ContradictionError
-    for x, y in combinations([*variables, known.true], 2):
-        if len(same := {(x in true) == (y in true) for true in solutions}) == 1:
-            known.equate(x, y if same.pop() else -y)
+        rows.equate(true, -true)
+    for x, y in combinations([*variables, true], 2):
+        if len(same := {(x in solution) == (y in solution) for solution in solutions}) == 1:
+            rows.equate(x, y if same.pop() else -y)
 
 
 def _is_small_cover(rows: list[Constraint]) -> bool:
     """Few items and many options: with fewer options, another kernel is as good."""
-    return (
-        len(rows) <= MOST_COVER_ITEMS
-        and all(row.high == 1 and not row.weights and min(row.literals) > 0 for row in rows)
-        and sum(len(row.literals) for row in rows) > 8 * len(rows)
-    )
-
-
-def _connected(rows: list[Constraint], variables: int) -> Iterable[list[Constraint]]:
-    together = _Equalities(variables)
-    for row in _beating(rows):
-        last = abs(row.literals[-1])
-        for literal in row.literals[:-1]:
-            together.equate(abs(literal), last)
-    groups = defaultdict(list)
-    for row in _beating(rows):
-        groups[together.find(abs(row.literals[0]))].append(row)
-    return groups.values()
-
-
-def _renumbered(rows: list[Constraint], members: list[int]) -> tuple[Constraint, ...]:
-    number = {x: k for k, x in enumerate(members, 1)}
-    return tuple(
-        Constraint(tuple(number[x] if x > 0 else -number[-x] for x in literals), low, high, weights)
-        for literals, low, high, weights in _beating(rows)
-    )
+    is_cover = all(row.high == 1 and not row.weights and min(row.literals) > 0 for row in rows)
+    return is_cover and sum(len(row.literals) for row in rows) > 8 * len(rows)

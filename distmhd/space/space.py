@@ -9,23 +9,24 @@ from typing import NamedTuple
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.model import Constraint
-from distmhd.space import cpsat, listing
+from distmhd.space import listing
 from distmhd.space.budget import Budget
+from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
 from distmhd.space.component import Component, bits_of
+from distmhd.space.finding import CP_SAT_EFFORT, Finder
 from distmhd.space.leaning import Leaning
-from distmhd.space.trees import Compiled, TreeSearch, most_crossing_variable
+from distmhd.space.trees import TreeSearch, crossing_order
 
 FIRST_EFFORT = 0.004
 """The ways to the solutions take turns with growing effort, in modelled seconds, since none knows what it needs."""
-CP_SAT_EFFORT = 0.25
-"""CP-SAT takes part from this effort on. Importing it takes about as long as all the turns before."""
 LISTING_TURNS = 16
 """Listing is tried once its estimate is within this many turns, since unlike the others it is then sure to end."""
 ESTIMATE_SECONDS = 0.001, 2.0
 """The least and the most effort for an estimate of listing. Within these it gets an eighth of a turn."""
 LONG_FORMULA = 3000
 """Backtracking looks at every open row at each step, so from this many variables on a circuit is tried first."""
+GLANCE_STEPS = 2000
+"""For each variable, beyond the seconds of a glance."""
 COVER_BYTES = 1 << 23, 1 << 27
 """The bit set over sets of items in the first turn, which takes 24 items, and in any later one, which takes 28."""
 MOST_COVER_STEPS = 3e10
@@ -38,6 +39,10 @@ class Use(NamedTuple):
     most: float = inf
     longest: float = inf
     """A longer search is left to the workers."""
+    counts_only: bool = False
+    """The solutions need not be kept."""
+    projects: bool = True
+    """Otherwise it asks for whole solutions, and hidden variables only add no distance."""
 
 
 def efforts() -> Iterator[float]:
@@ -45,22 +50,24 @@ def efforts() -> Iterator[float]:
 
 
 class Space:
-    """Solutions are bit sets, in which the `fixed` literals hold. What is learnt is kept for later questions."""
+    """Solutions are bit sets. What is learnt is kept for later questions.
 
-    def __init__(self, component: Component, budget: Budget, fixed: Sequence[int] = ()) -> None:
-        self.component, self.budget, self._fixed = component, budget, fixed
-        self.system = component.system().assuming(fixed) if fixed else component.system()
-        self.search, self.trees = _native.Search(self.system), TreeSearch(self.system, budget)
+    Under a projection, each listed or compiled solution stands for all that differ from it on hidden variables only.
+    """
+
+    def __init__(self, component: Component, budget: Budget) -> None:
+        self.component, self.budget, self.compiler = component, budget, Compiler(component)
+        self.system, self.finder = self.compiler.system, Finder(self.compiler, budget.threads)
+        self.search, self.trees = self.finder.search, TreeSearch(self.compiler, budget)
         self.is_long = self.system.variables >= LONG_FORMULA
         self.leaning = Leaning(component, self.system)
         self.listed: bytes | None = None
         """Empty once it is known, in whatever way, that there is no solution."""
         self.cover: tuple[_native.ItemSets, tuple[int, int, int] | None] | None = None
         """The sets of items of an exact cover problem, with their summary if they fit."""
-        self._found: int | None = None
         self._count: int | None = None
         self._estimate = listing.ListingSize(0.0, 0.0)
-        self._estimated_with = self._failed_listing = self._effort = self._cp_sat_seconds = 0.0
+        self._estimated_with = self._failed_listing = self._effort = 0.0
         if not self.try_listing(listing.QUICK_SECONDS, listing.QUICK_SOLUTIONS) and self.is_long:
             _ = self.balanced
 
@@ -68,19 +75,36 @@ class Space:
 
     def any_solution(self) -> int | None:
         """None only if there is none."""
-        self._explore(lambda: self._found is not None or self.is_explicit, Use(most=listing.QUICK_SOLUTIONS))
-        if self._found is None and not self.is_empty:
-            self._found = self.best([0] * self.system.variables)[1]
-        return self._found
+        self._explore(lambda: self.finder.found is not None or self.is_explicit, Use(most=listing.QUICK_SOLUTIONS))
+        if self.finder.found is None and not self.is_empty:
+            self.finder.found = self.best([0] * self.system.variables)[1]
+        return self.finder.found
 
     def count(self) -> int:
-        if self._count is None:
-            self._count = sum(self._counts_of_branches())
+        """Once it `is_counted`."""
+        if self._count is None and self.listed is not None:
+            self._count = len(self.listed) // self.component.solution_bytes
+        elif self._count is None:
+            assert self.compiled
+            self._count = self.compiled.circuit.count()
         return self._count
 
-    def survey(self, use: Use) -> None:
-        """Learn the count, unless that would cost more than it can save beside listing."""
-        self._explore(lambda: self._is_counted_or_stuck() or self._effort >= self._affordable(use), use)
+    def glance(self, seconds: float) -> None:
+        """One short try at a circuit."""
+        if not self.is_explicit:
+            self.trees.descend(int(seconds / STEP_SECONDS) + GLANCE_STEPS * self.system.variables)
+
+    def survey(self, use: Use, patience: float = inf) -> None:
+        """Learn the count, unless that would cost more than it can save beside listing, or than `patience`."""
+        self._explore(lambda: self._is_counted_or_stuck() or self._effort >= min(self._affordable(use), patience), use)
+
+    def survey_to_the_end(self, use: Use) -> None:
+        """Learn the count, unless nothing fits the memory."""
+        self._explore(self._is_counted_or_stuck, use)
+
+    def branching_order(self) -> list[int]:
+        """The shown variables, those first whose values leave the least to do."""
+        return crossing_order(self.component, self.trees.modelled[1])
 
     def best(self, gains: Sequence[int]) -> tuple[int, int]:
         """The greatest total gain of the true variables and a solution that has it, from the list or the circuit."""
@@ -126,7 +150,7 @@ class Space:
 
     @property
     def is_empty(self) -> bool:
-        return not self.compiled.circuit.satisfiable if self.compiled else self.listed == b""
+        return not self.compiled.circuit.satisfiable if self.compiled else self.listed == b"" or self._count == 0
 
     @cached_property
     def is_even(self) -> bool:
@@ -139,8 +163,8 @@ class Space:
     @property
     def solution(self) -> int:
         """What `any_solution` has found."""
-        assert self._found is not None
-        return self._found
+        assert self.finder.found is not None
+        return self.finder.found
 
     @cached_property
     def solutions(self) -> list[int]:
@@ -162,12 +186,15 @@ class Space:
         if self.is_explicit:
             steps = 0 if self.listed is not None else 2 * solutions * self.system.variables
             return listing.ListingSize(steps * listing.SEARCH_STEP_SECONDS, solutions)
-        return listing.ListingSize(max(self._estimate.seconds, self._failed_listing), solutions)
+        seconds = self._estimate.seconds + bool(self.component.hidden) * solutions * listing.PROJECTING_SECONDS
+        return listing.ListingSize(max(seconds, self._failed_listing), solutions)
 
     def listing_seconds(self, use: Use) -> float:
         """The time to list the solutions and to use them. Infinite if they are too many."""
         seconds, solutions = self.listing_size()
-        if solutions > min(use.most, listing.fitting_solutions(self.component, self.budget.memory)):
+        if not self._may_forget(use) and solutions > min(
+            use.most, listing.fitting_solutions(self.component, self.budget.memory)
+        ):
             return inf
         return seconds + use.compares_pairs * listing.comparing_seconds(self.component, solutions)
 
@@ -181,29 +208,23 @@ class Space:
                 attempt(effort, use)
             self._effort = effort
 
-    def _counts_of_branches(self) -> Iterator[int]:
-        """It branches wherever nothing fits the memory."""
-        waiting = [self]
-        while waiting:
-            space = waiting.pop()
-            space._explore(space._is_counted_or_stuck, Use())
-            if space.listed is not None:
-                yield len(space.listed) // self.component.solution_bytes
-            elif space.is_counted:
-                yield space.compiled.circuit.count() if space.compiled else space.count()
-            else:
-                x = most_crossing_variable(self.component, space.trees.modelled[1], set(map(abs, space._fixed)))
-                assert x is not None, "listing counts a side whose variables are all fixed"
-                waiting += [Space(self.component, self.budget, [*space._fixed, literal]) for literal in (-x, x)]
-
     def take_turn(self, effort: float, use: Use) -> bool:
         """Try for a list, and then for a circuit. Returns whether there is one."""
         size, seconds = self.listing_size(effort / 8), 2 * LISTING_TURNS * effort
-        if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < use.longest:
-            comparable = sqrt(seconds / listing.comparing_seconds(self.component, 1)) if use.compares_pairs else inf
-            if not self.try_listing(min(seconds, 2 * use.longest), min(use.most, comparable)):
-                self._failed_listing = min(seconds, 2 * use.longest)
-        return self.is_explicit or self.try_compiling(effort, use)
+        longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
+        if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < longest:
+            seconds = min(seconds, 2 * longest)
+            comparable = (
+                sqrt(2 * LISTING_TURNS * effort / listing.comparing_seconds(self.component, 1))
+                if use.compares_pairs
+                else inf
+            )
+            if self._may_forget(use):
+                self._count = self.search.count(listing.steps_in(seconds))
+            else:
+                self.try_listing(seconds, min(use.most, comparable))
+            self._failed_listing = self._failed_listing if self.is_counted else seconds
+        return (self.is_counted if use.counts_only else self.is_explicit) or self.try_compiling(effort, use)
 
     def tree(self, rival: float) -> Compiled | None:
         """A circuit with solutions, if one can be had in a share of the `rival` seconds that another method takes."""
@@ -219,7 +240,8 @@ class Space:
         if self.listed is None and self.compiled:
             self.listed = self.compiled.circuit.solutions() if self.count() <= most else None
         elif self.listed is None:
-            self.listed = self.search.list(listing.steps_in(seconds), most)
+            listed = self.search.list(listing.steps_in(seconds), most)
+            self.listed = listing.projected(self.component, listed) if listed and self.component.hidden else listed
         return self.listed is not None
 
     def try_compiling(self, effort: float, use: Use) -> bool:
@@ -227,7 +249,7 @@ class Space:
         return self.trees.insist(min(3 * effort, self._affordable(use) / 2)) is not None
 
     def try_cover(self, effort: float, _: Use | None = None) -> None:
-        if self.cover is None:
+        if self.cover is None and not self.component.hidden:
             room = min(COVER_BYTES[effort > FIRST_EFFORT], self.budget.memory)
             if cover := _native.ItemSets.of(self.system, self.component.distances, room):
                 fits = cover.bytes <= self.budget.memory and cover.steps <= MOST_COVER_STEPS
@@ -240,26 +262,33 @@ class Space:
         return effort >= CP_SAT_EFFORT * (3 if self.trees.seems_to_compile(30 * effort) else 1)
 
     def _try_finding(self, effort: float, use: Use) -> None:
-        if self._found is None:
-            steps = listing.steps_in(min(effort, self._affordable(use) / 4))
-            self._note(*self.search.find([0] * self.system.variables, steps, int(effort / FIRST_EFFORT)))
+        seconds = min(effort, self._affordable(use) / 4)
+        self.finder.backtrack(seconds)
+        self.finder.ask_sat(seconds * (3 if self.compiler.is_clausal else 1 / 4))
+        self._note_finding()
 
     def _try_cp_sat(self, effort: float, use: Use) -> None:
-        """It learns clauses and has a linear relaxation, so it refutes what nothing else here can."""
         seconds = min(10 * effort, self._affordable(use))
-        if self._found is None and self.needs_cp_sat(min(effort, seconds / 4)) and seconds > 2 * self._cp_sat_seconds:
-            rows = (*self.component.constraints, *(Constraint((literal,)) for literal in self._fixed))
-            component, found = self.component._replace(constraints=rows), list[int]()
-            bound = cpsat.spread(component, 1, range(1), self.budget.threads, seconds, found.extend)
-            self._note(found[0] if found else None, bound == -1)
-            self._cp_sat_seconds = seconds
+        # Clauses have had the SAT solver while they were simplified, so they wait less.
+        if self.needs_cp_sat(min(effort, seconds / 4) * (9 if self.compiler.is_clausal else 1)):
+            self.finder.ask_cp_sat(seconds)
+            self._note_finding()
 
-    def _note(self, found: int | None, refuted: bool) -> None:
-        self._found, self.listed = found, b"" if refuted else self.listed
+    def _note_finding(self) -> None:
+        if self.finder.refuted:
+            self.listed = b""
+        elif self.finder.found is not None and len(self.component.hidden) == self.system.variables:
+            self.listed = bytes(self.component.solution_bytes)
+
+    def _may_forget(self, use: Use) -> bool:
+        return use.counts_only and not self.component.hidden
 
     def _affordable(self, use: Use) -> float:
         """What an attempt that may fail can cost, beside listing, which cannot."""
-        return min(self.listing_seconds(use), YEAR) * self.trees.effort / 2
+        left_to_workers = inf if self.component.hidden else self.listing_seconds(use)
+        return min(left_to_workers, YEAR) * self.trees.effort / 2
 
     def _is_counted_or_stuck(self) -> bool:
-        return self.is_counted or (self.trees.is_over and (self._found is not None or self._cp_sat_seconds > 0))
+        can_branch = len(self.component.hidden) < self.system.variables
+        tried_finding = self.finder.found is not None or self.finder.cp_sat_seconds > 0
+        return self.is_counted or (self.trees.is_over and can_branch and tried_finding)

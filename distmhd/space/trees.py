@@ -1,7 +1,8 @@
 """The search for a tree of the variables along which few states cross each cut.
 
-Trees come from annealing a model. The model is rough, so each promising tree is compiled and priced by the states
-that really survive, and the recipes that do well get more turns. Effort is counted in modelled seconds, never by
+Trees for compiling from the leaves come from annealing a model. The model is rough, so each promising tree is compiled
+and priced by the states that really survive, and the recipes that do well get more turns. They share the time with the
+trees of `descents`. Effort is counted in modelled seconds, never by
 the clock, so a plan is repeatable.
 """
 
@@ -13,13 +14,13 @@ from typing import NamedTuple
 
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
-from distmhd.kernels._native import Circuit, System
+from distmhd.kernels._native import Circuit
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
+from distmhd.space.compiler import STEP_SECONDS, Blueprint, Compiled, Compiler
 from distmhd.space.component import Component, Joins
+from distmhd.space.descents import Descents
 
-# Measured on a 2 GHz Skylake server core, like every time in the planner.
-STEP_SECONDS = 1e-8
 VARIABLE_SECONDS = 4e-6
 LEAST_VERTEX_STEPS = 4000
 THIN_VARIABLE_STEPS = 5000
@@ -35,6 +36,10 @@ LONG_RUN_SECONDS = 30.0
 MOST_CORES = 4
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
+# Equalities compile better from the leaves, so a descent waits until that has failed for this long.
+EQUALITY_SECONDS = 1.0
+# A rotated circuit travels in each task.
+MOST_PACKED_BYTES = 8 << 20
 
 
 class Recipe(NamedTuple):
@@ -55,30 +60,23 @@ RECIPES = (
 )
 
 
-class Compiled(NamedTuple):
-    joins: Joins
-    circuit: Circuit
-    seconds: float
-
-    @property
-    def widest(self) -> int:
-        return max(states for states, _ in self.circuit.sizes())
-
-
 class TreeSearch:
     """Holds the best tree so far. Until `improve` says what a circuit is for, the first that compiles will do."""
 
-    def __init__(self, system: System, budget: Budget) -> None:
+    def __init__(self, compiler: Compiler, budget: Budget) -> None:
+        system, component = compiler.system, compiler.component
         self.best: Compiled | None = None
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
         self.spent = self._spent_before_trial = 0.0
         self.effort = EFFORT / min(budget.cores, MOST_CORES)
-        self._system, self._memory = system, budget.memory
+        self._compiler, self._system, self._memory = compiler, system, budget.memory
+        self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
+        self._suits_descents = compiler.is_clausal or bool(component.hidden)
         self._patience, self._persist = budget.patience, budget.persist
         self._price: Callable[[Circuit], float] = lambda _: 0.0
         self._marginals: Sequence[float] = ()
-        self._trials = self._improved_at = self._insisted = 0
+        self._turns = self._trials = self._improved_at = self._insisted = 0
         self._least_modelled = {False: inf, True: inf}
         self._least_seconds = dict.fromkeys(RECIPES, inf)
         self._size = system.variables
@@ -87,8 +85,12 @@ class TreeSearch:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
         rival, end = min(rival, YEAR), self.spent + patience
         while self.spent < min(self._worth(rival), end, self._patience):
-            with self._spending():
-                self._trial(self._next_recipe(), rival)
+            self._turns += 1
+            if self._descending < self._descents_share() * self.spent or (self._suits_descents and not self.spent):
+                self._descend_or_rotate(rival)
+            else:
+                with self._spending():
+                    self._trial(self._next_recipe(), rival)
             outlook = min(rival, self.best.seconds if self.best else self.modelled_seconds)
             if self.spent > FIRST_LOOK_SECONDS and outlook >= YEAR and not self._persist():
                 self._patience = 0.0
@@ -100,25 +102,65 @@ class TreeSearch:
         if self.best:
             with self._spending():
                 tree, self.best = self.best._replace(seconds=price(self.best.circuit)), None
-                self._consider(RECIPES[(self._trials - 1) % len(RECIPES)], tree, min(rival, YEAR))
+                if tree.blueprint.from_root:
+                    self._rotate(tree, min(rival, YEAR), 1 / 16)
+                    self._descending = 0.0
+                else:
+                    self._consider(RECIPES[(self._trials - 1) % len(RECIPES)], tree, min(rival, YEAR))
         self.run(rival, patience)
         self._price = lambda _: 0.0  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best
 
+    def descend(self, steps: int, rival: float = 0.0) -> None:
+        """One trial from the root down."""
+        before = self.spent
+        with self._spending():
+            if tree := self._priced(self._descents.trial(steps, self._free_memory)):
+                self._rotate(tree, rival, 1 / 16)
+            elif self.best:
+                self._descents.forget()
+        self._descending += self.spent - before
+
+    def _descend_or_rotate(self, rival: float) -> None:
+        if not (self.best and self.best.blueprint.from_root and self._turns % 2):
+            return self.descend(self._steps_for_a_trial(rival), rival)
+        before = self.spent
+        with self._spending():
+            self._rotate(self.best, rival, 1 / 4)
+        self._descending += self.spent - before
+
+    def _rotate(self, tree: Compiled, rival: float, share: float) -> None:
+        """A descent keeps many nodes wide that need not be, so rotations often gain a hundredfold."""
+        self._keep_if_better(tree)
+        seconds = min(share * self._worth(rival), max(self.spent, 0.03) * 4 * share + tree.circuit.bytes * 1e-8)
+        if seconds > tree.circuit.bytes * 2e-9 and 12 * tree.circuit.bytes < self._memory:
+            rotated = tree.rotated(int(seconds / STEP_SECONDS), self._turns)
+            if len(rotated.blueprint.packed) <= MOST_PACKED_BYTES:
+                self._keep_if_better(rotated._replace(seconds=self._price(rotated.circuit)))
+
     def insist(self, seconds: float) -> Compiled | None:
-        """`run` spreads its effort to find a good tree. This gives the best by the model one long try."""
+        """`run` spreads its effort to find a good tree. This gives the most promising of each kind one long try."""
         steps = int(seconds / STEP_SECONDS)
+        if self.best is None:
+            with self._spending():
+                self.best = self._descents.insist(int(steps * 2 * self._descents_share()), self._memory)
         if self.best is None and steps > 2 * self._insisted and self.seems_to_compile(4 * seconds):
             with self._spending():
-                self._insisted, self.best = steps, _compiled(self._system, self.modelled[1], steps, self._memory)
+                self._insisted, self.best = steps, self._from_leaves(self.modelled[1], steps, self._memory)
         return self.best
 
     def balanced(self) -> Compiled | None:
         """Along an unpriced tree of logarithmic depth, which long formulas need. None unless the formula is thin."""
         joins = tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree("bisection", 0, 0.0, 0)[1])
-        tree = _compiled(self._system, joins, THIN_VARIABLE_STEPS * self._system.variables, self._memory)
+        tree = self._from_leaves(joins, THIN_VARIABLE_STEPS * self._system.variables, self._memory)
         self.best = self.best or tree
         return tree
+
+    def fallback(self) -> Blueprint | None:
+        """For compiling in slices, where nothing has compiled whole. Without a projection, listing can do instead."""
+        if self._hidden and not self.modelled[1]:
+            self._trial(self._next_recipe(), 0.0)
+        return Blueprint(self.modelled[1], False, self._hidden) if self.modelled[1] else None
 
     def seems_to_compile(self, seconds: float) -> bool:
         """By the model of the best tree so far, whose products are about the square of the steps of one side."""
@@ -137,19 +179,24 @@ class TreeSearch:
     @contextmanager
     def _spending(self) -> Iterator[None]:
         beat()
-        before = _native.steps_taken()
+        before = self._compiler.clock
         yield
-        self.spent += (_native.steps_taken() - before) * STEP_SECONDS + self._system.variables * VARIABLE_SECONDS + 1e-4
+        self.spent += round(self._compiler.clock - before, 6) + self._system.variables * VARIABLE_SECONDS + 1e-4
 
     def _worth(self, rival: float) -> float:
         """How long the search may take in all."""
         if self.best is None:
             return 0 if self.is_over else self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
-        stalled = self._trials - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
-        if stalled or (self._trials >= len(RECIPES) and self.best.seconds > 30 * rival):
+        stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
+        if stalled or (self._turns >= len(RECIPES) and self.best.seconds > 30 * rival):
             return 0
         run = min(self.best.seconds, rival)
         return min(self.effort * min(run, sqrt(run * LONG_RUN_SECONDS)), MOST_SECONDS)
+
+    def _descents_share(self) -> float:
+        if self.best:
+            return 0.9 if self.best.blueprint.from_root else 0.25 * self._suits_descents
+        return 0.5 if self._suits_descents else 0.2 * (self.spent > EQUALITY_SECONDS)
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1
@@ -178,11 +225,21 @@ class TreeSearch:
             self._consider(recipe, self._compile(tuple(joins), rival), rival)
 
     def _compile(self, joins: Joins, rival: float) -> Compiled | None:
-        steps = int(max(self.spent / 2, min(self._worth(rival), 0.06)) / STEP_SECONDS) + 2000 * self._system.variables
+        return self._priced(self._from_leaves(joins, self._steps_for_a_trial(rival), self._free_memory))
+
+    def _from_leaves(self, joins: Joins, steps: int, memory: int) -> Compiled | None:
+        return self._compiler.compile(Blueprint(joins, False, self._hidden), steps, memory)
+
+    def _steps_for_a_trial(self, rival: float) -> int:
         if self.best:
-            steps = 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS)
-        memory = self._memory - (self.best.circuit.bytes if self.best else 0)
-        tree = _compiled(self._system, joins, steps, max(memory, 0))
+            return 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS) + 100 * self._size
+        return int(max(self.spent / 2, min(self._worth(rival), 0.06)) / STEP_SECONDS) + 2000 * self._system.variables
+
+    @property
+    def _free_memory(self) -> int:
+        return max(self._memory - (self.best.circuit.bytes if self.best else 0), 0)
+
+    def _priced(self, tree: Compiled | None) -> Compiled | None:
         return tree._replace(seconds=self._price(tree.circuit)) if tree and tree.circuit.satisfiable else tree
 
     def _consider(self, recipe: Recipe, tree: Compiled | None, rival: float) -> None:
@@ -203,18 +260,14 @@ class TreeSearch:
 
     def _keep_if_better(self, tree: Compiled) -> None:
         if self.best is None or tree.seconds < 0.95 * self.best.seconds:
-            self._improved_at = self._trials
+            self._improved_at = self._turns
         if self.best is None or tree.seconds < self.best.seconds:
             self.best = tree
 
 
-def _compiled(system: System, joins: Joins, steps: int, memory: int) -> Compiled | None:
-    circuit = _native.build_circuit(system, joins, min(steps, 1 << 60), memory)
-    return None if circuit is None else Compiled(joins, circuit, 0.0)
-
-
-def most_crossing_variable(component: Component, joins: Joins, fixed: Collection[int]) -> int | None:
-    """Where to branch if the tree does not compile: the open variable that takes most rows off its widest cuts."""
+def crossing_order(component: Component, joins: Joins, fixed: Collection[int] = ()) -> list[int]:
+    """Where to branch if the tree does not compile: the open shown variables, by the rows that they take off its
+    widest cuts."""
     rows = [[abs(x) for x in row.literals if abs(x) not in fixed] for row in component.constraints]
     below: list[Counter[int]] = [Counter() for _ in component.distances]
     for r, row in enumerate(rows):
@@ -232,4 +285,4 @@ def most_crossing_variable(component: Component, joins: Joins, fixed: Collection
     for row, weight in zip(rows, load, strict=True):
         for x in row:
             scores[x] += weight // len(row)
-    return max(scores, key=scores.__getitem__, default=None)
+    return sorted(scores.keys() - set(component.hidden), key=lambda x: (-scores[x], x))

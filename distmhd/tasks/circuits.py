@@ -1,19 +1,19 @@
-"""The circuits of a task's two sides. The tasks of one job share a formula and a tree, so the last circuit is kept."""
+"""The circuits of a task's two sides. The tasks of one job share a blueprint, so the last circuit is kept."""
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.model import Constraint, Subproblem
-from distmhd.space import Compiled, Component, Joins, literals_of
+from distmhd.space import Blueprint, Compiled, Compiler, Component, literals_of
 
 NO_LIMIT = 1 << 62
 
-_kept: dict[tuple[tuple[Constraint, ...], Joins], Circuit] = {}
+_kept: dict[tuple[tuple[Constraint, ...], Blueprint], Circuit] = {}
 
 
-def keep(component: Component, tree: Compiled) -> Joins:
+def keep(component: Component, tree: Compiled) -> Blueprint:
     _kept.clear()
-    _kept[component.constraints, tree.joins] = tree.circuit
-    return tree.joins
+    _kept[component.constraints, tree.blueprint] = tree.circuit
+    return tree.blueprint
 
 
 def forget() -> None:
@@ -21,19 +21,14 @@ def forget() -> None:
     _native.release_tables()
 
 
-def compile_within(system: _native.System, joins: Joins, memory: int) -> Circuit:
-    circuit = _native.build_circuit(system, joins, NO_LIMIT, memory)
-    if circuit is None:
-        raise MemoryError("the states of one side do not fit")
-    return circuit
-
-
-def sides(problem: Subproblem, joins: Joins, memory: int) -> tuple[Circuit, Circuit]:
+def sides(problem: Subproblem, blueprint: Blueprint, memory: int) -> tuple[Circuit, Circuit]:
     """One object twice while the sides are equal."""
     component = Component.of(problem)
-    whole = _kept.get((component.constraints, joins))
+    whole = _kept.get((component.constraints, blueprint))
     if whole is None:
         forget()
-        whole = _kept[component.constraints, joins] = compile_within(component.system(), joins, memory)
+        if (compiled := Compiler(component).compile(blueprint, NO_LIMIT, memory)) is None:
+            raise MemoryError("the states of one side do not fit")
+        whole = _kept[component.constraints, blueprint] = compiled.circuit
     first = whole.assuming(literals_of(problem.s1)) if problem.s1 else whole
     return first, first if problem.s1 == problem.s2 else whole.assuming(literals_of(problem.s2))

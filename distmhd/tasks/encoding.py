@@ -76,8 +76,7 @@ class Encoding(NamedTuple):
         primes = lane_primes(len(residues))
         halved = self.solutions > 0
         shift = halved + self.dropped * self.bits
-        shifted = [(r - self.solutions) * pow(2, -shift, p) % p for r, p in zip(residues, primes, strict=True)]
-        value = _chinese_remainder(shifted, primes)
+        value = _chinese_remainder([r - self.solutions for r in residues], primes, shift)
         if value >> self.bits * self.digits:
             raise RunError("the residues do not make a polynomial of the expected size, so the result is withheld")
         text = f"{value:0{self.bits * self.digits}b}"
@@ -99,7 +98,8 @@ def check_answer_size(pairs_bits: int, degree: int) -> None:
         )
 
 
-def _chinese_remainder(residues: Sequence[int], primes: Sequence[int]) -> int:
+def _chinese_remainder(residues: Sequence[int], primes: Sequence[int], shift: int) -> int:
+    """The number that has these residues once it is multiplied by 2^shift."""
     integer: Any = int
     if len(primes) > FLINT_LANES:
         from flint import fmpz
@@ -121,4 +121,4 @@ def _chinese_remainder(residues: Sequence[int], primes: Sequence[int]) -> int:
         left, right = levels[level - 1][2 * k : 2 * k + 2]
         return combine(level - 1, 2 * k, others * right) * right + combine(level - 1, 2 * k + 1, others * left) * left
 
-    return int(combine(len(levels) - 1, 0, integer(1)) % levels[-1][0])
+    return int(combine(len(levels) - 1, 0, integer(1) << shift) % levels[-1][0])

@@ -62,7 +62,12 @@ class Grid(NamedTuple):
 
 
 def seconds(cost: PairCost, blocks: int) -> float:
-    return cost.setup_seconds + blocks * cost.block_seconds
+    return cost.setup_seconds + blocks * cost.block_seconds - saving(cost, blocks)
+
+
+def saving(cost: PairCost, blocks: int) -> float:
+    """From multiplying out the small subtrees. Each task does that anew."""
+    return max(blocks * cost.saved_seconds - 4 * cost.exact_seconds, 0.0)
 
 
 def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int) -> tuple[Grid, PairCost]:

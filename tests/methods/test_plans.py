@@ -15,11 +15,11 @@ from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
 from distmhd.methods.wide import Wide
 from distmhd.model import polynomial
-from distmhd.space.component import Component
+from distmhd.space import Blueprint, Component
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.task import Cut, Task
 from tests import oracle
-from tests.strategies import components, exact_covers, random_tree, rngs
+from tests.strategies import components, exact_covers, random_blueprint, rngs
 
 LOTS = 1 << 40
 
@@ -60,20 +60,20 @@ def task_of(component, plan):
 @given(components(), rngs, st.sampled_from([1, 3, 20]))
 def test_tree(component, rng, pieces):
     encoding = encoding_for(component)
-    plan = Tree(random_tree(len(component.distances), rng), encoding.whole(), ((),), ((),))
+    plan = Tree(random_blueprint(component, rng), encoding.whole(), ((),), ((),))
     assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))
 def test_orbits(component, rng, pieces):
     encoding, orbits = encoding_for(component), tuple((solution, 1) for solution in oracle.bit_sets(component))
-    plan = Orbits(random_tree(len(component.distances), rng), encoding.whole(), orbits)
+    plan = Orbits(random_blueprint(component, rng), encoding.whole(), orbits)
     assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))
 def test_wide(component, rng, pieces):
-    plan = Wide(random_tree(len(component.distances), rng))
+    plan = Wide(random_blueprint(component, rng))
     assert total(outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
 
 
@@ -93,7 +93,7 @@ def test_listing_then_pairs(component, pieces):
 @given(components(), rngs, st.sampled_from([1, 9]))
 def test_farthest(component, rng, pieces):
     size = len(component.distances)
-    results = outcomes(task_of(component, Farthest(random_tree(size, rng), (0,) * size, 0)), pieces)
+    results = outcomes(task_of(component, Farthest(random_blueprint(component, rng), (0,) * size, 0)), pieces)
     distances = [component.distance(*outcome.pair) for outcome in results if outcome.pair]
     assert max(distances, default=-1) == len(oracle.component_polynomial(component)) - 1
 
@@ -102,5 +102,5 @@ def test_farthest(component, rng, pieces):
 def test_a_tree_is_cut_into_about_as_many_tasks_as_asked(pieces):
     component = Component(families.cubic(50, 0).constraints, (1,) * 75)
     _, joins = _native.Hypergraph(component.system(), False, (), True, 0).find_tree("greedy", 10_000, 1, 0)
-    plan = Tree(tuple(joins), Encoding.covering(1 << 40, 75, even=True).whole(), ((),), ((),))
+    plan = Tree(Blueprint(tuple(joins)), Encoding.covering(1 << 40, 75, even=True).whole(), ((),), ((),))
     assert 0.7 * pieces <= len(cut(task_of(component, plan), pieces, LOTS)) <= 1.5 * pieces

@@ -1,8 +1,9 @@
 // All solutions of one side, compiled along a tree of its variables.
 //
-// Nodes 0..n-1 are the variables, at least two, and each later node joins two earlier ones. A state of a node is the
-// partial sums of the rows that cross its cut. A join lists, for each of its states, the pairs of child states that
-// give it. Only live states are kept: those that are part of a whole solution. So the root has one state, or none.
+// Nodes 0..n-1 are the variables, at least two, and each later node joins two earlier ones. A state of a node stands
+// for a set of assignments to the variables below it. A join lists, for each of its states, the pairs of child states
+// that give it, and no assignment arises from two of them. Only live states are kept: those that are part of a whole
+// solution. So the root has one state, or none.
 #pragma once
 
 #include <cstdint>
@@ -45,11 +46,15 @@ struct Circuit {
     size_t root() const { return nodes.size() - 1; }
     bool satisfiable() const { return nodes.back().width; }
     size_t bytes() const;
+    Joins joins() const;
+    // For a task: each leaf's width and values, and then each join's width, its states' numbers of ways, and the ways.
+    std::vector<uint32_t> packed() const;
 
     // Keep the ways for which `keep(node, state, way)` holds, and then the states that are still live.
     template <class Keep>
     Circuit filtered(StateFlags reachable, Keep keep) const;
     Circuit assuming(const std::vector<int64_t>& literals) const;
+    void merge_equal_states();
 
     // The number of solutions, in 64-bit limbs from the lowest.
     std::vector<uint64_t> count() const;
@@ -66,8 +71,18 @@ struct Circuit {
     StateFlags leaves_reachable() const;
 };
 
-// Nothing if the work passes `max_steps` or the states before pruning need over `max_bytes`.
+// The nodes of a tree, with no states.
+Circuit bare_tree(size_t variables, const Joins& joins);
+
+// The inverse of `packed`. It checks that all is in range, but not that the solutions of a state's ways are disjoint.
+Circuit unpack_circuit(const Joins& joins, std::span<const uint32_t> words);
+
+// From the leaves up. Nothing if the work passes `max_steps` or the states before pruning need over `max_bytes`.
 std::optional<Circuit> build_circuit(const System& system, const Joins& joins, uint64_t max_steps, uint64_t max_bytes);
+
+// The distinct values of the variables that are not `hidden`. Those, counted from 1, keep one value each.
+std::optional<Circuit> projected(const Circuit& circuit, const std::vector<uint32_t>& hidden, uint64_t max_steps,
+                                 uint64_t max_bytes);
 
 // A solution with the greatest total gain of its true variables. Gains must sum to less than 2^62.
 std::pair<int64_t, Bits> best_solution(const Circuit& circuit, const std::vector<int64_t>& gains);

@@ -1,10 +1,12 @@
 // The one-sided pass: from the leaves up, join the states of two children wherever their shared rows allow it.
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "compiling/circuit.hpp"
 #include "compiling/lookahead.hpp"
 #include "compiling/states.hpp"
+#include "core/numbering.hpp"
 
 namespace distmhd {
 
@@ -67,11 +69,10 @@ class Joiner {
         check_budget((left.size() + right.size()) * 8 * (3 + 3 * std::max(left.layout.words, right.layout.words)));
         arrange(left_, left, &SharedRow::left, left_only);
         arrange(right_, right, &SharedRow::right, right_only);
-        StateIndex index(parent);
-        index_ = &index;
         prefix_.assign(parent.layout.words, 0);
         key_ = prefix_;
         match(0, {0, left.size()}, {0, right.size()});
+        parent.keys = std::exchange(index_, {}).keys;
         return parent;
     }
 
@@ -82,7 +83,7 @@ class Joiner {
   private:
     void check_budget(size_t more_bytes) const {
         // Vectors double when they grow, and pruning copies what is kept.
-        size_t in_progress = ways.size() * 32 + parent_->size() * (16 + 16 * parent_->layout.words);
+        size_t in_progress = ways.size() * 32 + index_.size() * (16 + 16 * parent_->layout.words);
         if (pulse_.spent() > max_steps_ || 2 * kept_bytes + in_progress + more_bytes > max_bytes_ ||
             ways.size() > INT32_MAX)
             throw OverBudget{};
@@ -177,7 +178,7 @@ class Joiner {
                 for (size_t w = 0; w < words; w++)
                     key_[w] = prefix_[w] | left_.parts[i * words + w] | right_.parts[j * words + w];
                 ways.push_back({left_.states[i], right_.states[j]});
-                targets.push_back(index_->number(key_.data()));
+                targets.push_back(index_.number(key_));
             }
             pulse_.spend((12 + words) * (b.end - b.begin));
             check_budget(0);
@@ -192,7 +193,7 @@ class Joiner {
     std::vector<SharedRow> shared_;
     Side left_, right_;
     States* parent_ = nullptr;
-    StateIndex* index_ = nullptr;
+    Numbering index_;
     std::vector<uint64_t> prefix_, key_;
 };
 
@@ -247,6 +248,8 @@ void group_ways(Node& node, const Joiner& joiner, const std::vector<uint32_t>& n
     node.starts.pop_back();
 }
 
+}  // namespace
+
 Circuit bare_tree(size_t variables, const Joins& joins) {
     if (variables < 2 || joins.size() != 2 * (variables - 1))
         throw std::invalid_argument("the tree has the wrong size");
@@ -258,8 +261,6 @@ Circuit bare_tree(size_t variables, const Joins& joins) {
     }
     return circuit;
 }
-
-}  // namespace
 
 std::optional<Circuit> build_circuit(const System& system, const Joins& joins, uint64_t max_steps, uint64_t max_bytes) {
     Circuit circuit = bare_tree(system.variables(), joins);
@@ -292,7 +293,9 @@ std::optional<Circuit> build_circuit(const System& system, const Joins& joins, u
         return std::nullopt;
     }
     circuit.build_steps = pulse.spent();
-    return circuit.assuming({});
+    circuit = circuit.assuming({});
+    circuit.merge_equal_states();
+    return circuit;
 }
 
 }  // namespace distmhd

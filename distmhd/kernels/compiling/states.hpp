@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/random.hpp"
 #include "core/system.hpp"
 
 namespace distmhd {
@@ -47,44 +46,6 @@ struct States {
 
     size_t size() const { return keys.size() / layout.words; }
     const uint64_t* key(size_t state) const { return &keys[state * layout.words]; }
-};
-
-// Numbers distinct keys in the order of their first sight. It compares whole keys, never hashes alone.
-class StateIndex {
-  public:
-    explicit StateIndex(States& states) : states_(states), words_(states.layout.words), table_(16, kEmpty) {}
-
-    uint32_t number(const uint64_t* key) {
-        uint32_t& entry = find(key);
-        if (entry != kEmpty) return entry;
-        entry = size_++;
-        states_.keys.insert(states_.keys.end(), key, key + words_);
-        if (2 * size_ > table_.size()) {
-            table_.assign(2 * table_.size(), kEmpty);
-            for (uint32_t s = 0; s < size_; s++) find(states_.key(s)) = s;
-        }
-        return size_ - 1;
-    }
-
-  private:
-    static constexpr uint32_t kEmpty = UINT32_MAX;
-
-    uint32_t& find(const uint64_t* key) {
-        uint64_t hash = 0;
-        for (size_t w = 0; w < words_; w++) hash = mix(hash ^ key[w]);
-        for (;; hash++) {
-            uint32_t& entry = table_[hash & (table_.size() - 1)];
-            if (entry == kEmpty) return entry;
-            const uint64_t* other = states_.key(entry);
-            size_t w = 0;
-            while (w < words_ && key[w] == other[w]) w++;
-            if (w == words_) return entry;
-        }
-    }
-
-    States& states_;
-    size_t words_, size_ = 0;
-    std::vector<uint32_t> table_;
 };
 
 }  // namespace distmhd

@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <utility>
 
 namespace distmhd {
 
@@ -16,7 +17,7 @@ class Pulse {
   public:
     Pulse() = default;
     Pulse(const Pulse&) = delete;
-    ~Pulse() { steps_taken += spent_; }
+    ~Pulse() { report(); }
 
     // `steps` is in units of a few nanoseconds.
     void spend(uint64_t steps) {
@@ -24,6 +25,8 @@ class Pulse {
         if (spent_ >= next_look_) look_at_clock();
     }
     uint64_t spent() const { return spent_; }
+    // For a loop that pauses, and so outlives its call.
+    void report() { steps_taken += spent_ - std::exchange(reported_, spent_); }
 
   private:
     static constexpr uint64_t kStepsBetweenLooks = 1 << 17;
@@ -37,7 +40,7 @@ class Pulse {
         beat();
     }
 
-    uint64_t spent_ = 0, next_look_ = 0;
+    uint64_t spent_ = 0, reported_ = 0, next_look_ = 0;
 };
 
 }  // namespace distmhd

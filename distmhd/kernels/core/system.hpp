@@ -17,6 +17,8 @@ struct Term {
     uint32_t variable;
     bool value;  // The value that makes the literal true.
     int64_t weight;
+
+    bool operator==(const Term&) const = default;
 };
 
 struct Row {
@@ -37,6 +39,9 @@ class System {
     // Row r has the signed literals `starts[r]` up to `starts[r + 1]`, with variables counted from 1.
     System(size_t variable_count, std::span<const int64_t> starts, std::span<const int64_t> literals,
            std::span<const int64_t> weights, std::span<const int64_t> lows, std::span<const int64_t> highs);
+    explicit System(size_t variable_count) : occurrences(variable_count), fixed(variable_count, kFree) {}
+
+    void add(Row row);
 
     // The same variables, with these literals true. Fixed variables leave the rows.
     System assuming(const std::vector<int64_t>& literals) const;
@@ -47,10 +52,6 @@ class System {
     std::vector<std::vector<Occurrence>> occurrences;
     std::vector<int8_t> fixed;
     bool contradictory = false;
-
-  private:
-    explicit System(size_t variable_count) : occurrences(variable_count), fixed(variable_count, kFree) {}
-    void add(Row row);
 };
 
 // The variable of a signed literal, which must be one of `variables`.

@@ -6,6 +6,7 @@
 
 #include "compiling/passes.hpp"
 #include "core/random.hpp"
+#include "pairs/exact_tables.hpp"
 #include "pairs/pair_pass.hpp"
 
 namespace distmhd {
@@ -113,7 +114,7 @@ double add_pass(const Circuit& first, const Circuit& second, PairCost& cost) {
     for (size_t v = first.variables; v < first.nodes.size(); v++) {
         const Node &a = first.nodes[v], &b = second.nodes[v];
         double products = share * a.ways.size() * b.ways.size(), cells = cells_of(v);
-        double cached = kNodeSeconds + products * kProductSeconds + cells * kCellSeconds;
+        double cached = cached_join_seconds(products, cells);
         cost.cached_seconds += cached;
         cost.block_seconds += cached + cells * missed(cells) * kMissedCellSeconds +
                               products * missed(cells_of(a.left) + cells_of(a.right)) * kMissedProductSeconds;
@@ -126,6 +127,10 @@ double add_pass(const Circuit& first, const Circuit& second, PairCost& cost) {
 
 }  // namespace
 
+double cached_join_seconds(double products, double cells) {
+    return kNodeSeconds + products * kProductSeconds + cells * kCellSeconds;
+}
+
 PairCost pair_cost(const Slices& slices1, const Slices& slices2) {
     bool equal = slices1 == slices2;
     PairCost cost{};
@@ -135,6 +140,10 @@ PairCost pair_cost(const Slices& slices1, const Slices& slices2) {
         for (size_t j = 0; j < (equal ? i + 1 : slices2.size()); j++, pulse.spend(10 * slices1[i]->nodes.size()))
             arena = std::max(arena, add_pass(*slices1[i], *slices2[j], cost) * sizeof(Lanes));
     cost.bytes = arena, cost.setup_seconds = arena * kTouchSecondsPerByte;
+    if (equal && slices1.size() == 1) {
+        ExactSubtrees subtrees(*slices1[0], *slices1[0], std::vector<int64_t>(slices1[0]->variables, 1));
+        cost.exact_seconds = subtrees.seconds, cost.saved_seconds = subtrees.saved_seconds;
+    }
     Slices scheduled = slices2;
     if (!equal) scheduled.insert(scheduled.end(), slices1.begin(), slices1.end());
     for (const Circuit* circuit : scheduled) {

@@ -5,6 +5,7 @@
 
 #include "core/arena.hpp"
 #include "core/pulse.hpp"
+#include "pairs/exact_tables.hpp"
 #include "pairs/schedule.hpp"
 
 namespace distmhd {
@@ -37,9 +38,21 @@ class PairPass {
           scratch_(arena.room_for<Lanes>(kScratchCells + layout_.cells)),
           pulse_(pulse) {}
 
+    // Before many blocks.
+    void multiply_out_small_subtrees(const std::vector<int64_t>& distances, size_t blocks) {
+        ExactSubtrees subtrees(first_, second_, distances);
+        if (!subtrees.pays(blocks)) return;
+        exact_.emplace(first_, second_, distances, subtrees, pulse_);
+        std::erase_if(layout_.order, [&](uint32_t v) { return subtrees.roles[v] == ExactSubtrees::kBelow; });
+        roles_ = std::move(subtrees.roles);
+    }
+
     const Lanes& run(const Field& field, const std::vector<int64_t>& distances) {
+        if (exact_) exact_->use(field);
         for (uint32_t v : layout_.order)
-            if (v >= first_.variables)
+            if (exact_ && roles_[v] == ExactSubtrees::kRoot)
+                evaluate(v);
+            else if (v >= first_.variables)
                 join(v, field);
             else
                 leaf(v, field.u_to_the(0), field.u_to_the(distances[v]));
@@ -61,6 +74,17 @@ class PairPass {
             }
     }
 
+    void evaluate(size_t v) {
+        uint32_t columns = second_.nodes[v].width;
+        for (uint32_t s = 0; s < first_.nodes[v].width; s++)
+            for (uint32_t t = 0; t < (equal_ ? s + 1 : columns); t++) {
+                size_t i = first_schedule_[v].number[s], j = second_schedule_[v].number[t], row = std::max(i, j);
+                exact_->evaluate(v, s, t,
+                                 table(v).cells[equal_ ? row * (row + 1) / 2 + std::min(i, j) : i * columns + j]);
+            }
+        pulse_.spend(200);
+    }
+
     void join(size_t v, const Field& field) {
         const Node& node = first_.nodes[v];
         Join job{field.moduli, table(node.left), table(node.right), table(v), false, scratch_};
@@ -79,6 +103,8 @@ class PairPass {
     TableLayout layout_;
     Lanes* scratch_;
     Pulse& pulse_;
+    std::optional<ExactTables> exact_;
+    std::vector<ExactSubtrees::Role> roles_;
 };
 
 }  // namespace
@@ -146,6 +172,7 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
             if (!first.satisfiable() || !slices2[j]->satisfiable()) continue;
             const Schedule& rows = equal ? schedules[i] : &first == slices2[j] ? schedules[j] : own;
             PairPass pass(first, *slices2[j], rows, schedules[j], kept_arena, pulse);
+            if (blocks >= kFewestBlocksForExact) pass.multiply_out_small_subtrees(distances, blocks);
             for (size_t block = 0; block < blocks; block++) {
                 const Field& field = fields[block];
                 Lanes value = pass.run(field, distances);

@@ -42,12 +42,17 @@ struct PairCost {
     double block_seconds;   // For one block of lanes.
     double cached_seconds;  // The same if every table stayed in the cache.
     double setup_seconds;   // Once: the schedules, and touching the arena.
+    double exact_seconds;   // Once, to multiply out the small subtrees,
+    double saved_seconds;   // which takes this off each block.
     double bytes;
     double products, cells, widest;
     double all_cells;  // The most that the full squares of one pair of slices hold together.
 };
 
 PairCost pair_cost(const Slices& slices1, const Slices& slices2);
+
+double cached_join_seconds(double products, double cells);
+constexpr size_t kFewestBlocksForExact = 8;
 
 // What an entry of a table costs, in products of two entries.
 constexpr double kCellCost = 10;

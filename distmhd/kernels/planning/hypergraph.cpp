@@ -10,6 +10,8 @@ namespace distmhd {
 
 namespace {
 
+constexpr float kSparseSumBits = 10;
+
 uint32_t join_nodes(Joins& joins, size_t leaves, uint32_t a, uint32_t b) {
     if (a == kNoNode || b == kNoNode) return std::min(a, b);
     joins.insert(joins.end(), {a, b});
@@ -95,10 +97,10 @@ void contract_narrow_unions(Hypergraph& graph) {
     for (bool changed = true; changed;) {
         changed = false;
         for (uint32_t v = 0; v < graph.size(); v++) {
-            // Two groups that share a row with many partial sums have a narrow union, but a dear join.
-            auto heavy = [&](uint32_t e) { return graph.weight[e] > 1.01; };
-            if (sizes[v] > 1 && std::any_of(contraction.edges_of[v].begin(), contraction.edges_of[v].end(), heavy))
-                continue;
+            // Two groups that share a row with many partial sums have a narrow union, but a dear join. With very
+            // many, each variable doubles the sums, and the row is best met in the middle.
+            auto heavy = [&](uint32_t e) { return graph.weight[e] > (sizes[v] > 1 ? 1.01 : kSparseSumBits); };
+            if (std::any_of(contraction.edges_of[v].begin(), contraction.edges_of[v].end(), heavy)) continue;
             uint32_t host = kNoNode;
             contraction.for_neighbours(v, [&](uint32_t other, float width) {
                 if (width <= contraction.width(other) + 1e-3 && (host == kNoNode || sizes[other] > sizes[host]))
@@ -126,7 +128,9 @@ Hypergraph model_of(const System& system, bool rows_as_vertices, const std::vect
                     Random& random) {
     Hypergraph graph;
     graph.variables = system.variables();
-    graph.rows_as_vertices = rows_as_vertices && !system.rows.empty();
+    // As a vertex, a row takes its variables one at a time and for nothing, which misleads where it has many sums.
+    auto has_few_sums = [](const Row& row) { return bits_of_row(row) <= kSparseSumBits; };
+    graph.rows_as_vertices = rows_as_vertices && !system.rows.empty() && std::ranges::all_of(system.rows, has_few_sums);
     if (graph.rows_as_vertices) {
         graph.node_of.assign(system.rows.size(), kNoNode);
         for (uint32_t x = 0; x < system.variables(); x++) {

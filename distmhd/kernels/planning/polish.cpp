@@ -1,6 +1,6 @@
 // Annealing on a compiled circuit. A rotation ((a, b), c) to ((a, c), b) is priced exactly: the new states are the
-// classes of live pairs (a, c) that go on in the same ways. Classes are told apart by hashes, which is safe because
-// only the tree is kept, and it is compiled afresh.
+// classes of live pairs (a, c) that go on in the same ways. Hashes suggest the classes, which is enough to choose a
+// tree. Where the circuit itself is kept, each rotation that is made has its classes verified.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -16,7 +16,7 @@ namespace distmhd {
 namespace {
 
 // Numbers distinct keys from 0, in a table that is sized beforehand.
-class Numbering {
+class SizedNumbering {
   public:
     void reset(size_t most) {
         shift_ = 64 - std::bit_width(2 * most + 1);
@@ -40,7 +40,7 @@ class Numbering {
 
 class Polisher {
   public:
-    explicit Polisher(const Circuit& circuit) : leaves_(circuit.variables) {
+    Polisher(const Circuit& circuit, bool verifies) : leaves_(circuit.variables), verifies_(verifies) {
         for (const Node& node : circuit.nodes) nodes_.push_back({{node.left, node.right}, node.starts, node.ways});
     }
 
@@ -62,6 +62,22 @@ class Polisher {
     }
 
     Joins tree() const { return joins_of(nodes_); }
+
+    // `original` gives the leaves.
+    Circuit circuit(const Circuit& original) const {
+        Circuit result = bare_tree(leaves_, tree());
+        std::copy_n(original.nodes.begin(), leaves_, result.nodes.begin());
+        std::vector<uint32_t> source(nodes_.size(), nodes_.size() - 1);
+        for (size_t v = result.root(); v >= leaves_; v--) {
+            const Join& join = nodes_[source[v]];
+            Node& node = result.nodes[v];
+            node.width = join.width(), node.starts = join.starts, node.ways = join.ways;
+            source[node.left] = join.child[0], source[node.right] = join.child[1];
+        }
+        result.build_steps = original.build_steps;
+        result.merge_equal_states();
+        return result;
+    }
 
     Pulse pulse;
 
@@ -109,6 +125,23 @@ class Polisher {
         return few;
     }
 
+    // Whether, in each state of the parent, a state of b meets all the pairs of a class or none.
+    bool classes_hold(size_t width) {
+        std::vector<uint32_t> sizes(width);
+        for (uint32_t number : class_of_) sizes[number]++;
+        std::vector<uint64_t> met;
+        for (size_t s = 0, k = 0; s < ends_.size(); s++, met.clear()) {
+            for (; k < ends_[s]; k++)
+                if (uint32_t number = class_of_[triples_[k].pair]; sizes[number] > 1)
+                    met.push_back(uint64_t{number} << 32 | triples_[k].b);
+            std::sort(met.begin(), met.end());
+            for (size_t i = 0, end; i < met.size(); i = end)
+                if ((end = i + sizes[met[i] >> 32]) > met.size() || met[end - 1] != met[i]) return false;
+        }
+        pulse.spend(2 * triples_.size());
+        return true;
+    }
+
     void try_rotation(Join& parent, int side, int kept, double allowed) {
         Join& inner = nodes_[parent.child[side]];
         double before = square(inner.ways.size()) + kCellCost * square(inner.width()) + square(parent.ways.size());
@@ -127,6 +160,7 @@ class Polisher {
         pulse.spend(2 * pairs);
         size_t width = classes_.keys.size();
         if (square(pairs) + kCellCost * square(width) + square(parent_ways) > limit) return;
+        if (verifies_ && !classes_hold(width)) return;
 
         uint32_t a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
         parent.child[0] = parent.child[side], parent.child[1] = b, inner.child[0] = a, inner.child[1] = c;
@@ -146,26 +180,38 @@ class Polisher {
     }
 
     size_t leaves_;
+    bool verifies_;
     std::vector<Join> nodes_;
-    Numbering pairs_, classes_;
+    SizedNumbering pairs_, classes_;
     std::vector<Triple> triples_;
     std::vector<uint64_t> hashes_;
     std::vector<uint32_t> counts_, ends_, class_of_;
 };
 
+// Calls `at_best` whenever the tree is the cheapest so far.
+template <class AtBest>
+void anneal_circuit(Polisher& polisher, uint64_t steps, uint64_t seed, AtBest at_best) {
+    constexpr double kHottest = 0.2;  // 0.05 and 0.5 both gave dearer trees on cubic, X3SAT and domino formulas.
+    Random random(seed);
+    for (double cost, least = polisher.cost(); polisher.pulse.spent() < steps;) {
+        polisher.sweep(kHottest * (1 - double(polisher.pulse.spent()) / steps), random);
+        if ((cost = polisher.cost()) < least) least = cost, at_best();
+    }
+}
+
 }  // namespace
 
 Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed) {
-    constexpr double kHottest = 0.2;  // 0.05 and 0.5 both gave dearer trees on cubic, X3SAT and domino formulas.
-    Polisher polisher(circuit);
-    Random random(seed);
+    Polisher polisher(circuit, false);
     Joins best = polisher.tree();
-    double cost = polisher.cost(), least = cost;
-    while (circuit.satisfiable() && polisher.pulse.spent() < steps) {
-        polisher.sweep(kHottest * (1 - double(polisher.pulse.spent()) / steps), random);
-        if ((cost = polisher.cost()) < least) least = cost, best = polisher.tree();
-    }
+    anneal_circuit(polisher, circuit.satisfiable() ? steps : 0, seed, [&] { best = polisher.tree(); });
     return best;
+}
+
+Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed) {
+    Polisher polisher(circuit, true);
+    anneal_circuit(polisher, circuit.satisfiable() ? steps : 0, seed, [] {});
+    return polisher.circuit(circuit);
 }
 
 }  // namespace distmhd

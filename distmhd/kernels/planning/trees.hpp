@@ -5,6 +5,7 @@
 // short rows is still one bit.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "compiling/circuit.hpp"
@@ -43,6 +44,15 @@ double anneal(const Hypergraph& graph, Joins& tree, uint64_t steps, double heat,
 // The tree over the variables that a tree over the vertices stands for.
 Joins variable_tree(const Hypergraph& graph, const Joins& tree);
 
+// Elimination takes a bit for each pair of variables: 128M at most, which is 32,768 variables.
+constexpr uint64_t kMostEliminationWords = 1 << 24;
+
+// A tree for `Descent` by the min-fill rule, with the base-2 logarithm of the states that it could have. The `lowest`
+// variables, counted from 1, go below all others. In a tie, `by_rows` lifts those in many rows. Nothing past
+// `max_steps`.
+std::optional<std::pair<double, Joins>> elimination_tree(const System& system, const std::vector<uint32_t>& lowest,
+                                                         double by_rows, uint64_t max_steps, uint64_t seed);
+
 // The joins, children before parents, of the tree whose root is the last of `nodes`. Each node has `child[2]`.
 template <class Nodes>
 Joins joins_of(const Nodes& nodes) {
@@ -61,5 +71,7 @@ Joins joins_of(const Nodes& nodes) {
 
 // A tree that is cheaper for the pair pass, by about `steps` of rotations priced with the circuit's live states.
 Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed);
+// The same solutions along such a tree, which no compiler need be able to follow.
+Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed);
 
 }  // namespace distmhd

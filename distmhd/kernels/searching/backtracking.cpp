@@ -74,6 +74,12 @@ std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions
     return solutions;
 }
 
+std::optional<uint64_t> Search::count(uint64_t max_steps) {
+    uint64_t solutions = 0;
+    if (!explore(max_steps, [&] { return choose(); }, [&] { return ++solutions; })) return std::nullopt;
+    return solutions;
+}
+
 std::pair<double, double> Search::estimate(uint64_t steps, uint64_t seed) {
     if (root_status_ != Status::kOpen) return {1, double(root_status_ == Status::kSolved)};
     constexpr double kHopeless = 1e100;

@@ -23,6 +23,9 @@ class Search {
     // All solutions; nothing if there are more than `max_solutions` or the search passes `max_steps`.
     std::optional<Solutions> list(uint64_t max_steps, uint64_t max_solutions);
 
+    // Their number; nothing past `max_steps`.
+    std::optional<uint64_t> count(uint64_t max_steps);
+
     // Knuth's estimate of the steps and the solutions of `list`, from random descents, which together take about
     // `steps`.
     std::pair<double, double> estimate(uint64_t steps, uint64_t seed);

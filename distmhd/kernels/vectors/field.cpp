@@ -9,17 +9,23 @@ namespace distmhd {
 
 namespace {
 
-uint64_t power(uint64_t base, uint64_t exponent, uint64_t modulus) {
+// For an odd modulus below 2^30, in Montgomery form, since a division takes ten times as long as a product.
+uint64_t power(uint64_t base, uint64_t exponent, uint32_t modulus) {
+    uint32_t inverse = modulus;
+    for (int step = 0; step < 4; step++) inverse *= 2 - modulus * inverse;
+    auto times = [&](uint64_t a, uint64_t b) { return (a * b + uint64_t{-inverse * uint32_t(a * b)} * modulus) >> 32; };
     uint64_t result = 1;
-    for (; exponent; exponent /= 2, base = base * base % modulus)
-        if (exponent & 1) result = result * base % modulus;
-    return result;
+    for (base = (base << 32) % modulus; exponent; exponent /= 2, base = times(base, base))
+        result = exponent & 1 ? times(result, base) : result;
+    return result >= modulus ? result - modulus : result;
 }
 
 // Miller-Rabin for n = 3 modulo 4. These bases decide every n below 3,215,031,751.
-bool is_prime(uint64_t n) {
+bool is_prime(uint32_t n) {
+    if (n % 3 == 0 || n % 5 == 0 || n % 7 == 0 || n % 11 == 0 || n % 13 == 0 || n % 17 == 0 || n % 19 == 0)
+        return false;
     for (uint64_t base : {2, 3, 5, 7})
-        if (uint64_t x = n % base ? power(base, n / 2, n) : 0; x != 1 && x != n - 1) return false;
+        if (uint64_t x = power(base, n / 2, n); x != 1 && x != n - 1) return false;
     return true;
 }
 
@@ -57,6 +63,12 @@ const Lanes& Field::u_to_the(uint64_t exponent) const {
     for (int k = 0; fresh && k < kLanes; k++)
         known->second.lane[k] = (power(u_[k], exponent, moduli.prime.lane[k]) << 32) % moduli.prime.lane[k];
     return known->second;
+}
+
+Lanes Field::constant(uint64_t value) const {
+    Lanes result;
+    for (int k = 0; k < kLanes; k++) result.lane[k] = (value % moduli.prime.lane[k] << 32) % moduli.prime.lane[k];
+    return result;
 }
 
 Lanes Field::add(const Lanes& a, const Lanes& b) const {

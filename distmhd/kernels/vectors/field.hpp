@@ -26,6 +26,7 @@ class Field {
     Field(size_t block, uint64_t half_bits);
 
     const Lanes& u_to_the(uint64_t exponent) const;
+    Lanes constant(uint64_t value) const;
     Lanes add(const Lanes& a, const Lanes& b) const;
     Lanes subtract(const Lanes& a, const Lanes& b) const;
     // Append the lanes as plain residues.

@@ -1,0 +1,120 @@
+"""From a blueprint to its circuit. The planner and the workers both come here, and get the same circuit."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit, Descent, Pause
+from distmhd.space.component import Component, Joins
+from distmhd.space.sat import Encoding, Solver
+
+# Measured on a 2 GHz Skylake server core, like every time in the planner.
+STEP_SECONDS = 1e-8
+FIRST_PATIENCE = 1_000_000
+"""The steps among dead ends before the SAT solver is first asked. Setting it up takes about as long."""
+LEAST_PATIENCE = 20_000
+MOST_STEPS = 1 << 60
+
+
+class Blueprint(NamedTuple):
+    """How to compile a component."""
+
+    joins: Joins
+    from_root: bool = False
+    hidden: tuple[int, ...] = ()
+    packed: bytes = b""
+    """The circuit itself, where rotations have led it to a tree that neither compiler may be able to follow."""
+
+
+class Compiled(NamedTuple):
+    blueprint: Blueprint
+    circuit: Circuit
+    seconds: float = 0.0
+    """What the work that it is for would take."""
+
+    def rotated(self, steps: int, seed: int) -> "Compiled":
+        circuit = _native.rotated(self.circuit, steps, seed)
+        return Compiled(self.blueprint._replace(joins=tuple(circuit.joins()), packed=circuit.packed()), circuit)
+
+    @property
+    def widest(self) -> int:
+        return max(states for states, _ in self.circuit.sizes())
+
+
+class Compiler:
+    """For the solutions of a component in which the `fixed` literals hold."""
+
+    def __init__(self, component: Component, fixed: Sequence[int] = ()) -> None:
+        self.component, self._fixed = component, fixed
+        self.system = component.system().assuming(fixed) if fixed else component.system()
+        self._patience = FIRST_PATIENCE
+
+    @cached_property
+    def is_clausal(self) -> bool:
+        return self.component.is_clausal
+
+    @cached_property
+    def encoding(self) -> Encoding:
+        return Encoding(self.component)
+
+    @cached_property
+    def solver(self) -> Solver:
+        return Solver(self.encoding.variables, [*self.encoding.clauses, *([literal] for literal in self._fixed)])
+
+    @property
+    def clock(self) -> float:
+        """Modelled seconds, which are the same in every run. Only differences have a meaning."""
+        return _native.steps_taken() * STEP_SECONDS + (self.solver.spent if "solver" in vars(self) else 0.0)
+
+    def compile(self, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
+        """None if it takes more steps or memory."""
+        if blueprint.packed:
+            return Compiled(blueprint, _native.unpack_circuit(blueprint.joins, blueprint.packed))
+        if blueprint.from_root:
+            return self.resume(self.begin(blueprint), blueprint, steps, memory)
+        circuit = _native.build_circuit(self.system, blueprint.joins, min(steps, MOST_STEPS), memory)
+        return None if circuit is None else self._projected(circuit, blueprint, steps, memory)
+
+    def begin(self, blueprint: Blueprint) -> Descent:
+        self._patience = min(self._patience, 4 * FIRST_PATIENCE)
+        return Descent(self.system, blueprint.joins, blueprint.hidden)
+
+    def resume(self, descent: Descent, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
+        """Go on with a descent. After None it may be resumed again."""
+        end = self.clock + min(steps, MOST_STEPS) * STEP_SECONDS
+        while (left := int((end - self.clock) / STEP_SECONDS)) > 0:
+            pause = descent.run(left, memory, self._patience)
+            if pause is Pause.DONE:
+                return self._projected(descent.circuit(), blueprint, steps, memory)
+            if pause is not Pause.IN_DOUBT:
+                break
+            before = self.solver.spent
+            allowed = before + min(4 * self._patience * STEP_SECONDS, end - self.clock)
+            helped = self._settle_doubt(descent, bool(blueprint.hidden), allowed)
+            # The solver gets half of the time while it helps, and ever less while it does not.
+            cost = max(int((self.solver.spent - before) / STEP_SECONDS), LEAST_PATIENCE)
+            self._patience = cost if helped else min(2 * max(self._patience, cost), MOST_STEPS)
+        return None
+
+    def _settle_doubt(self, descent: Descent, follows_solutions: bool, end: float) -> bool:
+        """Find the first decision after which there is no solution, if any is."""
+        decisions, sure = descent.decisions()
+        length = len(decisions)
+        if answer := self.solver.solve(decisions, end - self.solver.spent):
+            descent.confirm(self.solver.model(self.system.variables) if follows_solutions else ())
+            return follows_solutions
+        while answer is False:
+            core = self.solver.core()
+            length = max((k for k, literal in enumerate(decisions[:length], 1) if literal in core), default=0)
+            is_first = length == 0 or 0 < length - 1 <= sure
+            if answer := is_first or self.solver.solve(decisions[: length - 1], end - self.solver.spent):
+                descent.refute(length)
+            length -= 1
+        return bool(answer)
+
+    def _projected(self, circuit: Circuit, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
+        if not blueprint.hidden:
+            return Compiled(blueprint, circuit)
+        shown = _native.projected(circuit, blueprint.hidden, min(steps, MOST_STEPS), memory)
+        return None if shown is None else Compiled(blueprint, shown)

@@ -1,0 +1,56 @@
+"""The search for a tree to compile along from the root down.
+
+Such trees differ a hundredfold in what they cost, and no model tells which is which. So each trial takes a new one,
+and the descent that has come furthest is kept, to be resumed.
+"""
+
+from math import inf
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Descent
+from distmhd.space.compiler import MOST_STEPS, Blueprint, Compiled, Compiler
+
+
+class Descents:
+    def __init__(self, compiler: Compiler) -> None:
+        self._compiler, self._trials = compiler, 0
+        self._furthest: tuple[Descent, Blueprint] | None = None
+        self._least_modelled = inf
+        self._refused_steps = 0
+
+    def trial(self, steps: int, memory: int) -> Compiled | None:
+        if (blueprint := self._next_blueprint(min(steps, MOST_STEPS))) is None:
+            return None
+        descent = self._compiler.begin(blueprint)
+        if compiled := self._compiler.resume(descent, blueprint, steps, max(memory - self._held, 0)):
+            self._furthest = None
+        elif descent.progress < 1 and (not self._furthest or descent.progress > self._furthest[0].progress):
+            self._furthest = (descent, blueprint) if 2 * descent.bytes < memory else None
+        return compiled
+
+    def insist(self, steps: int, memory: int) -> Compiled | None:
+        if self._furthest is None:
+            return None
+        compiled = self._compiler.resume(*self._furthest, steps, memory)
+        if self._furthest[0].progress == 1 or self._held > memory * 3 // 4:
+            self._furthest = None
+        return compiled
+
+    def forget(self) -> None:
+        self._furthest = None
+
+    @property
+    def _held(self) -> int:
+        return self._furthest[0].bytes if self._furthest else 0
+
+    def _next_blueprint(self, steps: int) -> Blueprint | None:
+        """With a projection, every other tree has the hidden variables lowest, where one solution closes a branch."""
+        if steps < 2 * self._refused_steps:
+            return None
+        self._trials += 1
+        hidden = self._compiler.component.hidden
+        lowest, by_rows = hidden if self._trials % 2 else (), float((self._trials - 1) // (2 if hidden else 1) % 2 == 0)
+        found = _native.elimination_tree(self._compiler.system, lowest, by_rows, steps, self._trials)
+        if found is None:
+            self._refused_steps = steps
+        return found and Blueprint(tuple(found[1]), True, hidden)

@@ -1,0 +1,62 @@
+"""Simplifying with a SAT solver, for the components that a first look does not settle."""
+
+from distmhd.kernels import _native
+from distmhd.space.budget import Budget
+from distmhd.space.component import Component
+from distmhd.space.simplify import Simplified, split
+from distmhd.space.space import Space, Use
+
+SECONDS = 1.0
+SECONDS_FOR_A_VARIABLE = 1e-3
+MOST_SECONDS = 20.0
+"""What the solver may take for a component: the first, and the second for each variable, up to the third."""
+FIRST_LOOK_SECONDS = 0.03
+CHEAP_PRODUCTS = 100
+"""For each variable. A pass over pairs that is this narrow would gain less than the solver takes."""
+
+
+def refine(simplified: Simplified, budget: Budget, use: Use, begun: dict[Component, Space]) -> Simplified | None:
+    """None if there is no solution. `begun` gets the space of each component that was looked at and left as it is."""
+    finer = {}
+    for component in dict.fromkeys(simplified.components):
+        projects = use.projects and bool(component.hidden)
+        if not (projects or component.is_clausal):
+            continue
+        space = Space(component if use.projects else component._replace(hidden=()), budget)
+        space.glance(FIRST_LOOK_SECONDS)
+        if space.is_empty:
+            return None
+        if _is_settled(space, use):
+            begun[component] = space
+        elif (parts := _refined(component, projects)) is None:
+            return None
+        elif parts.components == [component]:
+            begun[component] = space
+        else:
+            finer[component] = parts
+    return simplified.refined(finer) if finer else simplified
+
+
+def _is_settled(space: Space, use: Use) -> bool:
+    if space.compiled and use.compares_pairs:
+        circuit = space.compiled.circuit
+        return _native.pair_cost([circuit], [circuit]).products < CHEAP_PRODUCTS * (space.system.variables + 200)
+    return space.is_counted
+
+
+def _refined(component: Component, projects: bool) -> Simplified | None:
+    from distmhd.space import clauses, entailed
+
+    def seconds(part: Component) -> float:
+        return min(SECONDS + SECONDS_FOR_A_VARIABLE * len(part.distances), MOST_SECONDS)
+
+    equal = entailed.equal_literals(component, seconds(component)) if component.is_clausal else []
+    if equal is None or (parts := split(component, equal)) is None:
+        return None
+    finer = {}
+    for part in dict.fromkeys(parts.components):
+        hidden = entailed.undetermined(part, seconds(part)) if projects and part.hidden else part.hidden
+        if (compact := split(Component(tuple(clauses.compacted(part.constraints)), part.distances, hidden))) is None:
+            return None
+        finer[part] = compact
+    return parts.refined(finer)
