@@ -61,6 +61,68 @@ def chain(clauses: int) -> Formula:
     return Formula([[2 * k + 1, 2 * k + 2, 2 * k + 3] for k in range(clauses)])
 
 
+def feature_model(features: int, cross: int, seed: int) -> Formula:
+    """A feature tree with optional, mandatory, or- and alternative children, and `cross` requires and excludes."""
+    rng = random.Random(seed)
+    clauses, parents, last = [[1]], [1], 1
+    while last < features:
+        parent = parents.pop(rng.randrange(len(parents)))
+        children = list(range(last + 1, min(last + rng.randint(2, 7), features) + 1))
+        parents, last, kind = parents + children, children[-1], rng.choice(["and", "and", "or", "alternative"])
+        clauses += [[-child, parent] for child in children]
+        clauses += [[-parent, c] for c in children if rng.random() < 0.2] if kind == "and" else [[-parent, *children]]
+        clauses += [[-a, -b] for a, b in combinations(children, 2) if kind == "alternative"]
+    for _ in range(cross):
+        a = rng.randrange(len(parents))
+        b = (a + rng.randint(1, len(parents) // 8)) % len(parents)
+        clauses.append([-parents[a], parents[b] * rng.choice([1, 1, -1])])
+    return Formula(clauses, features, clauses="at-least-one")
+
+
+def colouring(vertices: int, edges: int, seed: int) -> Formula:
+    """The 3-colourings of a random graph that has one."""
+    rng = random.Random(seed)
+    chosen = rng.sample([(a, b) for a, b in combinations(range(vertices), 2) if (a - b) % 3], edges)
+    colours = [[3 * v + 1, 3 * v + 2, 3 * v + 3] for v in range(vertices)]
+    apart = [pair for own in colours for pair in combinations(own, 2)]
+    apart += [pair for a, b in chosen for pair in zip(colours[a], colours[b], strict=True)]
+    return Formula(colours + [[-x, -y] for x, y in apart], clauses="at-least-one")
+
+
+def circuit(inputs: int, gates: int, seed: int) -> Formula:
+    """AND and XOR gates on recent signals, with the inputs spread among them. A few signals are fixed."""
+    rng = random.Random(seed)
+    size, clauses, value = inputs + gates, [], {}
+    free = {1, 2, 3, 4, *rng.sample(range(5, size + 1), inputs - 4)}
+    for out in range(1, size + 1):
+        if out in free:
+            value[out] = rng.random() < 0.5
+        else:
+            a, b = (x * rng.choice([1, -1]) for x in rng.sample(range(max(out - 30, 1), out), 2))
+            if is_xor := rng.random() < 0.3:
+                clauses += [[a, b, -out], [-a, -b, -out], [a, -b, out], [-a, b, out]]
+            else:
+                clauses += [[a, -out], [b, -out], [-a, -b, out]]
+            value[out] = value[a] != value[b] if is_xor else value[a] and value[b]
+        value[-out] = not value[out]
+    clauses += [[x if value[x] else -x] for x in rng.sample(range(size // 2, size + 1), gates // 30)]
+    return Formula(clauses, size, clauses="at-least-one")
+
+
+def plan(side: int, robots: int, steps: int, seed: int) -> Formula:
+    """Robots cross a square grid, a cell at a step, and no two are ever in one cell."""
+    rng, cells = random.Random(seed), list(product(range(side), repeat=2))
+    at = {key: x for x, key in enumerate(product(range(robots), range(steps + 1), cells), 1)}
+    ends = zip(rng.sample(cells, robots), rng.sample(cells, robots), strict=True)
+    clauses = [[at[r, t, cell]] for r, pair in enumerate(ends) for t, cell in zip((0, steps), pair, strict=True)]
+    for (r, t, (i, j)), x in at.items():
+        near = [(i, j), (i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)]
+        clauses += [[-x, *(at[r, u, c] for c in near if c in cells)] for u in (t - 1, t + 1) if 0 <= u <= steps]
+        clauses += [[-x, -at[r, t, cell]] for cell in cells if cell < (i, j)]
+        clauses += [[-x, -at[other, t, (i, j)]] for other in range(r)]
+    return Formula(clauses, clauses="at-least-one")
+
+
 def shuffled(formula: Formula, seed: int) -> Formula:
     """The same formula with its variables renumbered, and its constraints and literals reordered."""
     rng = random.Random(seed)

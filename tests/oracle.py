@@ -32,6 +32,10 @@ def solutions(formula):
     return [frozenset(x for x in true if x <= formula.variables) for true in whole]
 
 
+def projections(formula, shown):
+    return {true & frozenset(shown) for true in solutions(formula)}
+
+
 def distance(a, b, over=None):
     differing = set(a) ^ set(b)
     return len(differing if over is None else differing & set(over))
@@ -64,9 +68,9 @@ def value(problem):
 
 
 def bit_sets(component):
-    """Every solution of a Component, with bit x - 1 for variable x."""
+    """Every solution of a Component, with bit x - 1 for variable x. Hidden variables are false."""
     found = assignments(component.constraints, range(1, len(component.distances) + 1))
-    return [sum(1 << x - 1 for x in true) for true in found]
+    return list(dict.fromkeys(sum(1 << x - 1 for x in true if x not in component.hidden) for true in found))
 
 
 def component_polynomial(component):

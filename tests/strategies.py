@@ -1,6 +1,7 @@
 """Random formulas, and the pieces that the kernels take."""
 
 from functools import cache
+from itertools import combinations
 from random import Random
 
 from hypothesis import strategies as st
@@ -47,6 +48,37 @@ def components(draw, formula_strategy=formulas()):  # noqa: B008
     """Not simplified, so that the kernels meet every awkward row."""
     formula = draw(formula_strategy)
     return Component(formula.constraints, draw(tuples(DISTANCES, formula.variables)))
+
+
+@st.composite
+def projected_components(draw):
+    component = draw(components())
+    hidden = tuple(sorted(draw(st.sets(st.integers(1, len(component.distances))))))
+    distances = tuple(0 if x in hidden else distance for x, distance in enumerate(component.distances, 1))
+    return Component(component.constraints, distances, hidden)
+
+
+def random_cnf(seed, variables=None, density=None):
+    """Clauses of two to four literals, gates, and a few other rows. Many have fixed and equal variables."""
+    rng = Random(seed)
+    variables = variables or rng.randint(4, 11)
+
+    def literals(size):
+        return tuple(x * rng.choice([1, -1]) for x in rng.sample(range(1, variables + 1), size))
+
+    clauses = [
+        literals(rng.choice([2, 2, 3, 3, 4])) for _ in range(int(variables * (density or rng.uniform(0.5, 2.5))))
+    ]
+    for a, b, gate in (literals(3) for _ in range(rng.randrange(3))):
+        clauses += [(-gate, a), (-gate, b), (gate, -a, -b)]
+    if rng.random() < 0.4:
+        group = literals(4)
+        clauses += [*combinations([-x for x in group], 2), *[group] * rng.randrange(2)]
+    rows = [Constraint(clause, 1, len(clause)) for clause in clauses]
+    for _ in range(rng.randrange(3)):
+        weights = tuple(rng.randint(1, 5) for _ in range(4)) if rng.random() < 0.5 else None
+        rows.append(Constraint(literals(4), rng.randrange(3), rng.randint(2, 9), weights))
+    return Formula(rows, variables)
 
 
 @st.composite

@@ -11,7 +11,7 @@ BLOCKS = "▏▎▍▌▋▊▉█"
 _LONGEST_BAR = 60
 
 
-class Row(NamedTuple):
+class Bar(NamedTuple):
     """The pairs at distances `first` to `last`."""
 
     first: int
@@ -28,21 +28,21 @@ def distance_step(polynomial: Sequence[int]) -> int:
     return gcd(*(k for k, pairs in enumerate(polynomial) if pairs)) or 1
 
 
-def binned(polynomial: Sequence[int], most: int) -> list[Row]:
+def binned(polynomial: Sequence[int], most: int) -> list[Bar]:
     """At most `most` rows, which is 2 or more: distance 0, then even bins from the next distance that occurs.
 
     Bins go by the step between distances, or those that caught one distance more would stand out falsely.
     """
     if len(polynomial) < 2:
-        return [Row(0, 0, pairs) for pairs in polynomial]
+        return [Bar(0, 0, pairs) for pairs in polynomial]
     least = next(k for k, pairs in enumerate(polynomial) if k and pairs)
     distances = range(least, len(polynomial), distance_step(polynomial))
     size = -(-len(distances) // (most - 1))
     bins = [range(1), *(distances[start : start + size] for start in range(0, len(distances), size))]
-    return [Row(members[0], members[-1], sum(polynomial[k] for k in members)) for members in bins]
+    return [Bar(members[0], members[-1], sum(polynomial[k] for k in members)) for members in bins]
 
 
-def shown_counts(rows: list[Row]) -> list[str]:
+def shown_counts(rows: list[Bar]) -> list[str]:
     """All in full, or if one is too long for that, all but the short ones rounded."""
     in_full = all(row.pairs < 10**EXACT_DIGITS for row in rows)
     return [rounded(row.pairs, EXACT_DIGITS if in_full else 6) for row in rows]

@@ -18,10 +18,10 @@ _WEIGHT = re.compile(r"[wW]\s+-?\d+\s+[-+]?[\d.]+(?:[eE][-+]?\d+|/\d+)?(?:\s+[\d
 
 def read(document: Document) -> Parsed:
     document.count_ahead(lambda text: count_words(text, ("0", "x", "<=", ">=")), r"[cCpPwW#%/].*")
-    return _Reader(document).read()
+    return _DimacsReader(document).read()
 
 
-class _Reader:
+class _DimacsReader:
     def __init__(self, document: Document) -> None:
         self.document, self.comments = document, Comments(document)
         self.header: tuple[int, int] | None = None

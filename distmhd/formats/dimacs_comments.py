@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 
-from distmhd.base import quoted
 from distmhd.formats.document import PROJECTION_IGNORED, Document
 
 _TASK = re.compile(r"c\s+t\s+(p?w?mc|wpmc|amc\S*)(?!\S)", re.IGNORECASE)
@@ -54,7 +53,7 @@ class Comments:
     def projection(self, variables: int) -> frozenset[int] | None:
         for number, x in self._shown or ():
             if not 1 <= x <= variables:
-                cause = f"the projection names variable {quoted(x)}, and the variables are 1 to {variables}"
+                cause = f"the projection names variable {str(x)[:20]}, and the variables are 1 to {variables}"
                 raise self._document.error(number, f"{cause}; correct it, or add --ignore-projection", final=True)
         return None if self._shown is None else frozenset(x for _, x in self._shown)
 

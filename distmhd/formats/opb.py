@@ -26,10 +26,10 @@ _DECLARED = re.compile(r"#(variable|constraint)\s*=\s*(\d+)", re.IGNORECASE)
 def read(document: Document) -> Parsed:
     # The objective is no constraint, and may name every variable.
     document.count_names_ahead(f"{_NAME}(?!\\s*:)", r"\n *[*#%].*|//.*|; *[*#%].*", spare=1)
-    return _Reader(document).read()
+    return _OpbReader(document).read()
 
 
-class _Reader:
+class _OpbReader:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.declared: dict[str, int] = {}

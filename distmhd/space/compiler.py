@@ -7,7 +7,7 @@ from typing import NamedTuple
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit, Descent, Pause
 from distmhd.space.component import Component, Joins
-from distmhd.space.sat import Encoding, Solver
+from distmhd.space.sat import Cnf, Solver
 
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
 STEP_SECONDS = 1e-8
@@ -55,12 +55,12 @@ class Compiler:
         return self.component.is_clausal
 
     @cached_property
-    def encoding(self) -> Encoding:
-        return Encoding(self.component)
+    def cnf(self) -> Cnf:
+        return Cnf(self.component)
 
     @cached_property
     def solver(self) -> Solver:
-        return Solver(self.encoding.variables, [*self.encoding.clauses, *([literal] for literal in self._fixed)])
+        return Solver(self.cnf.variables, [*self.cnf.clauses, *([literal] for literal in self._fixed)])
 
     @property
     def clock(self) -> float:
@@ -70,7 +70,7 @@ class Compiler:
     def compile(self, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         """None if it takes more steps or memory."""
         if blueprint.packed:
-            return Compiled(blueprint, _native.unpack_circuit(blueprint.joins, blueprint.packed))
+            return Compiled(blueprint, _native.unpack_circuit(blueprint.joins, blueprint.packed).assuming(self._fixed))
         if blueprint.from_root:
             return self.resume(self.begin(blueprint), blueprint, steps, memory)
         circuit = _native.build_circuit(self.system, blueprint.joins, min(steps, MOST_STEPS), memory)

@@ -1,13 +1,13 @@
 """What holds in all solutions, by a SAT solver: fixed and equal variables, and hidden ones that the shown determine.
 
-Whatever is proven of some of the rows is true of all, so an encoding that leaves rows out will do.
+Whatever is proven of some of the rows is true of all, so clauses that leave rows out will do.
 """
 
 import random
 from collections import defaultdict
 
 from distmhd.space.component import Component
-from distmhd.space.sat import Encoding, Solver, shifted
+from distmhd.space.sat import Cnf, Solver, shifted
 
 CALL_SHARE = 1 / 16
 """No single question gets more of the time than this, so that a hard one does not keep the easy ones waiting."""
@@ -19,8 +19,8 @@ def equal_literals(component: Component, seconds: float) -> list[tuple[int, int]
     Literals that agree in the solutions seen so far are a class of candidates. Each call proves one of them, or
     gives a solution that parts many.
     """
-    variables, encoding = len(component.distances), Encoding(component)
-    solver, true, rng = Solver(encoding.variables, encoding.clauses), variables + 1, random.Random(0)
+    variables, cnf = len(component.distances), Cnf(component)
+    solver, true, rng = Solver(cnf.variables, cnf.clauses), variables + 1, random.Random(0)
     if not (satisfiable := solver.solve((), seconds / 2)):
         return None if satisfiable is False else []
     classes, equal = [[*solver.model(variables), true]], []
@@ -56,9 +56,9 @@ def _parted(classes: list[list[int]], model: set[int]) -> list[list[int]]:
 
 def undetermined(component: Component, seconds: float) -> tuple[int, ...]:
     """The hidden variables, less those on which all solutions agree that agree on the shown ones: Padoa's test."""
-    encoding, hidden = Encoding(component), set(component.hidden)
-    size = encoding.variables
-    solver = Solver(2 * size, [*encoding.clauses, *shifted(encoding.clauses, size)])
+    cnf, hidden = Cnf(component), set(component.hidden)
+    size = cnf.variables
+    solver = Solver(2 * size, [*cnf.clauses, *shifted(cnf.clauses, size)])
 
     def equate(x: int) -> None:
         solver.add([(x, -x - size), (-x, x + size)])

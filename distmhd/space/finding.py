@@ -35,12 +35,12 @@ class Finder:
             self.found, self.refuted = self.search.find(gains, listing.steps_in(seconds), self._seed)
 
     def ask_sat(self, seconds: float) -> None:
-        """Where the encoding leaves rows out, it can still refute."""
+        """Where its clauses leave rows out, it can still refute."""
         if self.is_open and seconds >= SAT_EFFORT:
             compiler = self._compiler
             answer = compiler.solver.solve((), seconds)
             self.refuted = answer is False
-            if answer and compiler.encoding.exact:
+            if answer and compiler.cnf.exact:
                 self.found = compiler.solver.solution(compiler.system.variables)
 
     def ask_cp_sat(self, seconds: float) -> None:

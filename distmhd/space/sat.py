@@ -23,7 +23,7 @@ MOST_NODES = 200_000
 Clause = Sequence[int]
 
 
-class Encoding:
+class Cnf:
     """Clauses for a component's rows. They are `exact`, or else allow more than the rows do."""
 
     def __init__(self, component: Component) -> None:

@@ -149,9 +149,7 @@ def test_wherever_it_is_stopped_the_answer_holds():
 def test_ctrl_c_leaves_cp_sat_with_the_best_pair_so_far(monkeypatch):
     formula, threads = families.x3sat(500, 320, 1), threading.active_count()
     monkeypatch.setattr(Space, "try_compiling", lambda *_: False)
-    monkeypatch.setattr(
-        Space, "_try_finding", lambda space, *_: space._note(space.respond([0] * space.system.variables, 60), False)
-    )
+    monkeypatch.setattr(Space, "_try_finding", lambda space, *_: space.finder.backtrack(60))
     monkeypatch.setattr(Space, "needs_cp_sat", lambda *_: True)
     solve_model = cpsat._solve
 

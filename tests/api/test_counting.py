@@ -1,4 +1,5 @@
 from math import comb, factorial
+from random import Random
 
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -154,3 +155,20 @@ def test_a_plan_does_not_depend_on_the_clock():
 def test_a_method_of_another_command_is_refused():
     with pytest.raises(InputError, match="belongs to decide"):
         distmhd.solve([[1, 2]], method="hoi-stephan")
+
+
+@pytest.mark.parametrize("formula", [families.queens(11), families.cubic(70, 1), families.colouring(50, 90, 1)])
+def test_a_count_as_tasks(formula):
+    result = distmhd.count(formula, workers=2, tasks=12)
+    assert result.solutions == distmhd.solve(formula, workers=1).solutions
+    assert result.stats["tasks"] > 5 or formula.variables == 150
+
+
+def test_a_side_that_fits_only_in_slices(monkeypatch):
+    weights = tuple(Random(0).sample(range(10**4, 10**5), 22))
+    formula = Formula([distmhd.Constraint(tuple(range(1, 23)), *[sum(weights[::2])] * 2, weights)])
+    expected = distmhd.solve(formula, workers=1).polynomial
+    monkeypatch.setattr(Settings, "room", lambda _: Room(1, 100_000, 100_000))
+    monkeypatch.setattr(listing, "SEARCH_STEP_SECONDS", 1.0)
+    result = distmhd.solve(formula)
+    assert (result.polynomial, result.stats["kernels"]) == (expected, ["wide"])

@@ -89,11 +89,18 @@ def test_refusals(text, line, cause):
 
 
 @pytest.mark.parametrize("text", ["c ind 1 0\np cnf 2 1\n1 2 0\n", "p cnf 2 1\n1 2 0\n%\n0\nc p show 1 0\n"])
-def test_a_projection_needs_consent(text):
-    assert "--ignore-projection" in refusal(text)
+def test_a_projection_is_read_unless_it_is_to_be_ignored(text):
+    assert parse(text).projection == {1}
     formula = parse(text, ignore_projection=True)
-    assert labelled(formula) == [[1], [2]]
+    assert formula.projection is None
     assert "projection is ignored" in formula.origin.warnings[0]
+
+
+def test_the_lines_of_a_projection_add_up_and_are_checked():
+    assert parse("c ind 1 3 0\nc ind 4 0\nc independent of 2\np cnf 4 1\n1 2 0\n").projection == {1, 3, 4}
+    assert parse("c p show 0\np cnf 2 1\n1 2 0\n").projection == frozenset()
+    assert "line 2: the projection names variable 3" in refusal("p cnf 2 1\nc p show 3 0\n1 2 0\n")
+    assert "line 1: expected an integer, found 'a'" in refusal("c p show a 0\np cnf 2 1\n1 2 0\n")
 
 
 def test_only_exactly_one_clauses_carry_the_hint():

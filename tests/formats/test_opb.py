@@ -79,8 +79,8 @@ def test_equal_weights_become_unit_weights():
         ("+1 x1 = 1 ;\n+1 x1 > 0 ;", 2, "'>'"),
         (f"+1 x1 +{2**62 - 1} x2 >= 1 ;", 1, "limit"),
         ("soft: 5 ;\n[2] +1 x1 = 1 ;", 1, "soft"),
-        ("* p show 1 0\n+1 x1 = 1 ;", 1, "--ignore-projection"),
-        ("preserved: x1 ;\n+1 x1 = 1 ;", 1, "--ignore-projection"),
+        ("* p show 2 0\n+1 x1 = 1 ;", 1, "names '2', which is not a variable"),
+        ("preserved: y ;\n+1 x1 = 1 ;", 1, "--ignore-projection"),
     ],
 )
 def test_refusals(text, line, cause):
@@ -117,3 +117,10 @@ def test_products_against_brute_force(seed):
 def test_a_second_reading_is_warned_of(text, solutions, warning):
     assert solved(text) == solutions
     assert warning in parse(text).origin.warnings[0]
+
+
+@pytest.mark.parametrize("line", ["* p show 3 1 0", "* ind x1 x3 0", "preserved: x1 x3 ;"])
+def test_a_projection(line):
+    text = f"{line}\n+1 x3 +1 x2 +1 x1 >= 1 ;\n"
+    assert parse(text).projection == {1, 3}
+    assert parse(text, ignore_projection=True).projection is None

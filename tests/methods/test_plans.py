@@ -8,6 +8,7 @@ from hypothesis import given, strategies as st
 from benchmarks import families
 from distmhd.kernels import _native
 from distmhd.methods import wire
+from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs
 from distmhd.methods.orbits import Orbits
@@ -19,7 +20,7 @@ from distmhd.space import Blueprint, Component
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.task import Cut, Task
 from tests import oracle
-from tests.strategies import components, exact_covers, random_blueprint, rngs
+from tests.strategies import components, exact_covers, projected_components, random_blueprint, rngs
 
 LOTS = 1 << 40
 
@@ -57,7 +58,7 @@ def task_of(component, plan):
     return Task(component.subproblem(), plan, 1.0, 0)
 
 
-@given(components(), rngs, st.sampled_from([1, 3, 20]))
+@given(components() | projected_components(), rngs, st.sampled_from([1, 3, 20]))
 def test_tree(component, rng, pieces):
     encoding = encoding_for(component)
     plan = Tree(random_blueprint(component, rng), encoding.whole(), ((),), ((),))
@@ -71,10 +72,18 @@ def test_orbits(component, rng, pieces):
     assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
 
 
-@given(components(), rngs, st.sampled_from([1, 9]))
+@given(components() | projected_components(), rngs, st.sampled_from([1, 9]))
 def test_wide(component, rng, pieces):
     plan = Wide(random_blueprint(component, rng))
     assert total(outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components() | projected_components(), st.booleans(), st.sampled_from([1, 9]))
+def test_counting(component, backtracks, pieces):
+    shown = tuple(x for x in range(1, len(component.distances) + 1) if x not in component.hidden)
+    if shown:
+        plan = Counting(() if backtracks and not component.hidden else shown, component.hidden)
+        assert sum(total(outcomes(task_of(component, plan), pieces))) == len(oracle.bit_sets(component))
 
 
 @given(components(exact_covers()))

@@ -1,6 +1,6 @@
 """A checkpoint that an earlier version wrote must still resume, or the format's version must change.
 
-`python -m tests.methods.test_sample_checkpoint` writes the last of SAMPLES in the present format.
+`python -m tests.methods.test_sample_checkpoint` writes the sample of `count` in the present format.
 """
 
 import shutil
@@ -11,17 +11,19 @@ from unittest import mock
 import pytest
 
 import distmhd
+from benchmarks import families
 from distmhd.methods import wire
 from tests import oracle
 
 SAMPLES = [Path(__file__).with_name(name) for name in ("format-1.checkpoint", "format-1-state-2.checkpoint")]
+COUNT_SAMPLE = Path(__file__).with_name("format-1-count.checkpoint")
 FORMULA = distmhd.Formula(
     [[1, 2, 3], [3, 4, -5], [5, 6, 7], [7, 8, 9], [-9, 10, 11], [11, 12, 1], [2, 13, 14], [6, 15, -13]], 16
 )
 FINISHED = 3
 
 
-def write_sample(path):
+def write_sample(path, run=lambda **settings: distmhd.solve(FORMULA, **settings)):
     """Interrupt a run after a few tasks, so that the file holds a plan, cuts, results and open tasks."""
     execute, payloads = wire.execute, []
 
@@ -33,7 +35,7 @@ def write_sample(path):
 
     path.unlink(missing_ok=True)
     with mock.patch.object(wire, "execute", interrupted), suppress(KeyboardInterrupt):
-        distmhd.solve(FORMULA, workers=1, tasks=6, checkpoint=path)
+        run(workers=1, tasks=6, checkpoint=path)
 
 
 def assert_resumes(path):
@@ -52,5 +54,16 @@ def test_a_fresh_sample_resumes(tmp_path):
     assert_resumes(tmp_path / "fresh")
 
 
+def count_queens(**settings):
+    return distmhd.count(families.queens(11), **settings)
+
+
+def test_a_count_resumes(tmp_path):
+    write_sample(tmp_path / "fresh", count_queens)
+    for path in (tmp_path / "fresh", shutil.copy(COUNT_SAMPLE, tmp_path)):
+        result = count_queens(workers=1, checkpoint=path)
+        assert result.solutions == 2680 and result.stats["resumed_tasks"] == FINISHED < result.stats["tasks"]
+
+
 if __name__ == "__main__":
-    write_sample(SAMPLES[-1])
+    write_sample(COUNT_SAMPLE, count_queens)

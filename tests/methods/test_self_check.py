@@ -10,7 +10,7 @@ from distmhd.kernels import _native
 from distmhd.methods import listing, products, table, wire
 from distmhd.methods.wide import Wide
 from distmhd.mhd import algorithm
-from distmhd.space import Budget, Component, Space
+from distmhd.space import Blueprint, Budget, Component, Space
 from distmhd.space.simplify import simplify
 from distmhd.space.whole import count_solutions
 from distmhd.tasks.encoding import Encoding
@@ -64,10 +64,10 @@ def test_where_the_workers_list(monkeypatch):
 
 def test_in_a_task_of_the_wide_method(monkeypatch):
     problem = Component(Formula([[1, 2, 3]]).constraints, (1, 2, 1)).subproblem()
-    assert Wide((0, 1, 2, 3)).run(problem, 1 << 20).polynomial == (3, 0, 2, 4)
+    assert Wide(Blueprint((0, 1, 2, 3))).run(problem, 1 << 20).polynomial == (3, 0, 2, 4)
     misplace_a_pair(monkeypatch, Encoding, "decode")
     with pytest.raises(RunError, match="distances do not agree"):
-        Wide((0, 1, 2, 3)).run(problem, 1 << 20)
+        Wide(Blueprint((0, 1, 2, 3))).run(problem, 1 << 20)
 
 
 def test_in_the_published_method(monkeypatch):

@@ -7,6 +7,7 @@ from hypothesis import given, settings, strategies as st
 
 from distmhd import Formula, InputError, RunError
 from distmhd.methods import wire
+from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs
 from distmhd.methods.orbits import Orbits
@@ -16,7 +17,7 @@ from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
 from distmhd.methods.wide import Wide
 from distmhd.mhd.algorithm import root
-from distmhd.space.component import Component
+from distmhd.space import Blueprint, Compiler, Component
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.task import Outcome, Task
 
@@ -27,7 +28,7 @@ MEMORY = 1 << 26
 def sample_tasks():
     """One task of each plan, on two triples that share a variable."""
     component = Component(Formula([[1, 2, 3], [3, 4, 5]]).constraints, (1,) * 5)
-    joins, share = (0, 1, 5, 2, 3, 4, 6, 7), Encoding.covering(25, 5, even=False).whole()
+    joins, share = Blueprint((0, 1, 5, 2, 3, 4, 6, 7)), Encoding.covering(25, 5, even=False).whole()
     listed = b"".join(solution.to_bytes(8, "little") for solution in (4, 9, 10, 17, 18))
     plans = [
         Paper(),
@@ -41,6 +42,20 @@ def sample_tasks():
         Farthest(joins, (0,) * 5, 0),
     ]
     return [Task(component.subproblem(), plan, 0.5, 1000) for plan in plans]
+
+
+def tasks_new_in_version_2():
+    component = Component(Formula([[1, 2, 3], [3, 4, 5]]).constraints, (1, 1, 1, 1, 0))
+    descent = Blueprint((0, 1, 3, 4, 5, 6, 2, 7), True, (5,))
+    rotated = Compiler(component).compile(descent, 1 << 30, MEMORY).rotated(500, 0).blueprint
+    plans = [Products(descent), Products(rotated), Counting((3,), (4, 5)), Counting((), ())]
+    return [Task(component.subproblem(), plan, 0.5, 1000) for plan in plans]
+
+
+def test_stored_tasks_of_version_2_still_run():
+    payloads = msgpack.unpackb(SAMPLES.with_name("format-2.tasks").read_bytes())
+    values = [wire.decode_outcome(wire.execute(payload, MEMORY)).polynomial for payload in payloads]
+    assert values == [(5, 4, 8, 8), (5, 4, 8, 8), (3,), (5,)]
 
 
 def test_stored_tasks_of_version_1_still_run():
@@ -67,8 +82,8 @@ def test_coefficients_past_64_bits_survive(coefficients):
 
 
 def test_another_version_is_named():
-    with pytest.raises(InputError, match="format version 2"):
-        wire.execute(msgpack.packb(["distmhd task", 2]), MEMORY)
+    with pytest.raises(InputError, match="format version 3"):
+        wire.execute(msgpack.packb(["distmhd task", 3]), MEMORY)
 
 
 def test_an_oversized_task_is_rejected(monkeypatch):
@@ -84,7 +99,11 @@ def test_arbitrary_bytes_are_rejected(data):
 
 
 @settings(max_examples=1500)
-@given(st.sampled_from(sample_tasks()), st.integers(14, 400), st.integers(0, 9) | st.integers(0, 255))
+@given(
+    st.sampled_from(sample_tasks() + tasks_new_in_version_2()),
+    st.integers(14, 400),
+    st.integers(0, 9) | st.integers(0, 255),
+)
 def test_a_changed_byte_gives_another_task_or_a_clear_error(task, position, byte):
     payload = bytearray(wire.encode_task(task))
     payload[position % len(payload)] = byte

@@ -29,10 +29,10 @@ _TERM = r"[^\W\d_](?<![\d.][eE])(?<![^\s+\-\d.].)[^\s+<>=]*+(?<!:)|[_#%~$](?<!\S
 def read(document: Document) -> Parsed:
     # The objective, the bounds and the lists may each name every variable.
     document.count_names_ahead(_TERM, r"\\.*", spare=4, keywords=20)
-    return encode(_Reader(document).read(), "lp")
+    return encode(_LpReader(document).read(), "lp")
 
 
-class _Reader:
+class _LpReader:
     def __init__(self, document: Document) -> None:
         self.document, self.program = document, Program(document)
         self.sections = Splitter(document, self.program.warnings).sections()

@@ -20,7 +20,7 @@ _FORTRAN = str.maketrans("dD", "ee")
 
 def read(document: Document) -> Parsed:
     _count_ahead(document)
-    return encode(_Reader(document).read(), "mps")
+    return encode(_MpsReader(document).read(), "mps")
 
 
 def _count_ahead(document: Document) -> None:
@@ -34,7 +34,7 @@ def _count_ahead(document: Document) -> None:
     columns.count_names_ahead(r"\n[ \t]+(\S+)[ \t]+[^'\s]", r"\n\*.*", spare=len(columns.text))
 
 
-class _Reader:
+class _MpsReader:
     def __init__(self, document: Document) -> None:
         self.document, self.program = document, Program(document)
         self.section = ""
