@@ -94,7 +94,7 @@ def random_blueprint(component, rng):
     kind, hidden = rng.randrange(3), component.hidden
     if kind == 0:
         return Blueprint(random_tree(len(component.distances), rng), False, hidden)
-    _, joins = _native.elimination_tree(component.system(), rng.choice([(), hidden]), 0, 1 << 30, rng.randrange(99))
+    _, joins = _native.elimination_tree(component.system(), rng.choice([(), hidden]), 0, 1, 1 << 30, rng.randrange(99))
     blueprint = Blueprint(tuple(joins), True, hidden)
     if kind == 1:
         return blueprint

@@ -16,7 +16,7 @@ MISSES = 4
 def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
     """`wanted` solutions that differ on the bits of `shown`, or all if there are fewer."""
     component, rng = space.component, random.Random(0)
-    found = {space.solution & shown: space.solution}
+    found, by_true = {space.solution & shown: space.solution}, True
     for effort in efforts():
         if space.listed is not None or (len(found) < wanted and space.try_listing(effort, 1000 * wanted)):
             return list({solution & shown: solution for solution in space.solutions}.values())[:wanted]
@@ -29,19 +29,24 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
             else:
                 found[solution & shown] = solution
         while len(found) < wanted:
-            finder = Finder(Compiler(_without(component, found, shown)), space.budget.threads)
-            finder.take_turn(effort)
-            if finder.refuted:
-                return list(found.values())
-            if finder.found is None:
+            finder = Finder(Compiler(_without(component, found, shown, by_true)), space.budget.threads)
+            finder.take_turn(effort, space.finder.cp_sat_seconds > 0)
+            if finder.found is not None:
+                found[finder.found & shown] = finder.found
+            elif not finder.refuted:
                 break
-            found[finder.found & shown] = finder.found
+            elif not by_true:
+                return list(found.values())
+            else:
+                by_true = False
         else:
             break
     return list(found.values())
 
 
-def _without(component: Component, solutions: Iterable[int], shown: int) -> Component:
+def _without(component: Component, solutions: Iterable[int], shown: int, by_true: bool) -> Component:
+    """`by_true` asks for more, in a far shorter clause: that a true variable of each solution is false."""
     variables = [x for x, is_shown in enumerate(component.values(shown), 1) if is_shown]
-    others = (tuple(-x if solution >> x - 1 & 1 else x for x in variables) for solution in solutions)
+    flipped = ([-x if values[x - 1] else x for x in variables] for values in map(component.values, solutions))
+    others = (tuple(x for x in literals if x < 0 or not by_true) for literals in flipped)
     return component._replace(constraints=(*component.constraints, *(Constraint(row, 1, len(row)) for row in others)))

@@ -138,7 +138,7 @@ class Descent:
     def circuit(self) -> Circuit: ...
 
 def elimination_tree(
-    system: System, lowest: Sequence[int], by_rows: float, max_steps: int, seed: int, /
+    system: System, lowest: Sequence[int], by_rows: float, noise: float, max_steps: int, seed: int, /
 ) -> tuple[float, list[int]] | None:
     """The joins of a min-fill tree, after log2 of the states that it could have."""
 

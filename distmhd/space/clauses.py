@@ -1,7 +1,8 @@
-"""Fewer rows for the same clauses: subsumed ones go, and a clique of binary clauses becomes one at-most-one row."""
+"""Fewer rows for the same clauses: subsumed ones go, a clique of binary clauses becomes one at-most-one row, and a
+hidden variable is resolved away."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from distmhd.model import Constraint
 from distmhd.pulse import beat
@@ -11,18 +12,52 @@ MOST_COMPARISONS = 200
 """For each clause. A literal in more clauses than this is not searched for the ones that it subsumes."""
 
 
-def compacted(rows: Iterable[Constraint]) -> list[Constraint]:
-    """Rows with the same solutions."""
+def compacted(rows: Iterable[Constraint], hidden: Collection[int] = ()) -> list[Constraint]:
+    """Rows with the same solutions, but for the values of the `hidden` variables."""
     clauses, others = [], []
     for row in rows:
         if (clause := as_clause(row)) is None:
             others.append(row)
         else:
             clauses.append(frozenset(clause))
+    if hidden:
+        clauses = _resolved(clauses, set(hidden).difference(abs(x) for row in others for x in row.literals))
+    if frozenset() in clauses:
+        return [Constraint(())]
     clauses = _unsubsumed(clauses)
     longer = [sorted(clause, key=abs) for clause in clauses if len(clause) != 2]
     cliques = _cliques([sorted(clause) for clause in clauses if len(clause) == 2], longer)
     return [*others, *(Constraint(tuple(c), 1, len(c)) for c in longer), *(Constraint(tuple(c), 0, 1) for c in cliques)]
+
+
+def _resolved(clauses: list[frozenset[int]], hidden: set[int]) -> list[frozenset[int]]:
+    """A variable goes if its resolvents are no more than its clauses."""
+    kept = dict.fromkeys(clauses)
+    having: dict[int, dict[frozenset[int], None]] = defaultdict(dict)
+    for clause in kept:
+        for x in clause:
+            having[x][clause] = None
+    waiting = sorted(hidden, key=lambda x: (-len(having[x]) * len(having[-x]), x))
+    while waiting:
+        beat()
+        x = waiting.pop()
+        old = [*having[x], *having[-x]]
+        if not old or len(having[x]) * len(having[-x]) > MOST_COMPARISONS:
+            continue
+        unions = (a - {x} | b - {-x} for a in having[x] for b in having[-x])
+        new = [clause for clause in unions if not any(-y in clause for y in clause)]
+        if len(new) > len(old):
+            continue
+        for clause in old:
+            del kept[clause]
+            for y in clause:
+                del having[y][clause]
+        for clause in new:
+            kept[clause] = None
+            for y in clause:
+                having[y][clause] = None
+        waiting += sorted(hidden.intersection(abs(y) for clause in old for y in clause))
+    return list(kept)
 
 
 def _unsubsumed(clauses: list[frozenset[int]]) -> list[frozenset[int]]:

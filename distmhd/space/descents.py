@@ -1,21 +1,23 @@
 """The search for a tree to compile along from the root down.
 
-Such trees differ a hundredfold in what they cost, and no model tells which is which. So each trial takes a new one,
+Such trees differ a hundredfold in what they cost, and a model seldom tells which is which. So each trial takes a new one,
 and the descent that has come furthest is kept, to be resumed.
 """
 
-from math import inf
+from itertools import count
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Descent
 from distmhd.space.compiler import MOST_STEPS, Blueprint, Compiled, Compiler
+
+MODEL_SHARE = 0.2
+"""Two trials in three spend this on a tree with fewer modelled states, which pays where little propagates."""
 
 
 class Descents:
     def __init__(self, compiler: Compiler) -> None:
         self._compiler, self._trials = compiler, 0
         self._furthest: tuple[Descent, Blueprint] | None = None
-        self._least_modelled = inf
         self._refused_steps = 0
 
     def trial(self, steps: int, memory: int) -> Compiled | None:
@@ -50,7 +52,13 @@ class Descents:
         self._trials += 1
         hidden = self._compiler.component.hidden
         lowest, by_rows = hidden if self._trials % 2 else (), float((self._trials - 1) // (2 if hidden else 1) % 2 == 0)
-        found = _native.elimination_tree(self._compiler.system, lowest, by_rows, steps, self._trials)
-        if found is None:
+        system, end = self._compiler.system, _native.steps_taken() + steps * MODEL_SHARE * (self._trials > 2)
+        best = _native.elimination_tree(system, lowest, by_rows, 0.0, steps, self._trials)
+        if best is None:
             self._refused_steps = steps
-        return found and Blueprint(tuple(found[1]), True, hidden)
+            return None
+        for seed in count(self._trials << 32):
+            if _native.steps_taken() >= end or self._trials % 3 == 2:
+                break
+            best = min(best, _native.elimination_tree(system, lowest, by_rows, seed % 4 / 4, steps, seed) or best)
+        return Blueprint(tuple(best[1]), True, hidden)

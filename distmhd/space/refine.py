@@ -50,13 +50,19 @@ def _refined(component: Component, projects: bool) -> Simplified | None:
     def seconds(part: Component) -> float:
         return min(SECONDS + SECONDS_FOR_A_VARIABLE * len(part.distances), MOST_SECONDS)
 
+    def freed(part: Component) -> Component:
+        """A hidden variable that the shown ones determine is as good as shown, at no distance."""
+        return part._replace(hidden=entailed.undetermined(part, seconds(part))) if part.hidden else part
+
     equal = entailed.equal_literals(component, seconds(component)) if component.is_clausal else []
     if equal is None or (parts := split(component, equal)) is None:
         return None
     finer = {}
     for part in dict.fromkeys(parts.components):
-        hidden = entailed.undetermined(part, seconds(part)) if projects and part.hidden else part.hidden
-        if (compact := split(Component(tuple(clauses.compacted(part.constraints)), part.distances, hidden))) is None:
+        rows = tuple(clauses.compacted(part.constraints, part.hidden if projects else ()))
+        if (compact := split(part._replace(constraints=rows))) is None:
             return None
+        if projects:
+            compact = compact._replace(components=[freed(piece) for piece in compact.components])
         finer[part] = compact
     return parts.refined(finer)

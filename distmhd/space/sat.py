@@ -12,9 +12,10 @@ from distmhd.space.component import Component, as_clause, bits_of
 
 CALL_SECONDS = 3e-5
 VARIABLE_SECONDS = 4e-7
-CONFLICT_SECONDS = 4e-5
+CONFLICT_SECONDS = 1.5e-5
+PROPAGATION_SECONDS = 1.5e-7
 LITERAL_SECONDS = 5e-7
-CONFLICTS_AT_A_TIME = 2000
+SECONDS_AT_A_TIME = 0.05
 MOST_PAIRWISE = 8
 NODES_FOR_EACH_TERM = 64
 """A row whose decision diagram is wider than this on average is left out, and so is any past the total below."""
@@ -87,7 +88,8 @@ class Solver:
         for option in ("lucky", "elim"):
             pysolvers.cadical195_set(self._solver, option, 0)
         self._assumptions: list[int] = []
-        self._conflicts, self.spent = 0, 0.0
+        self._searched = self.spent = 0.0
+        self._conflict_seconds = CONFLICT_SECONDS + variables * PROPAGATION_SECONDS
         self.add([*clauses, (variables + 1, -variables - 1)])  # A model is as long as the last variable seen.
 
     def __del__(self) -> None:
@@ -109,12 +111,15 @@ class Solver:
         self._assumptions, end = list(assumptions), self.spent + seconds
         while True:
             beat()
-            conflicts = min(max((end - self.spent) / CONFLICT_SECONDS, 1), CONFLICTS_AT_A_TIME)
-            self._native.cadical195_cbudget(self._solver, int(conflicts))
+            conflicts = max(int(min(end - self.spent, SECONDS_AT_A_TIME) / self._conflict_seconds), 1)
+            self._native.cadical195_cbudget(self._solver, conflicts)
             status = self._native.cadical195_solve_lim(self._solver, self._assumptions, 0)
-            before, self._conflicts = self._conflicts, self._native.cadical195_acc_stats(self._solver)["conflicts"]
-            self.spent += CALL_SECONDS + VARIABLE_SECONDS * self._variables
-            self.spent += CONFLICT_SECONDS * (self._conflicts - before)
+            stats = self._native.cadical195_acc_stats(self._solver)
+            searched = CONFLICT_SECONDS * stats["conflicts"] + PROPAGATION_SECONDS * stats["propagations"]
+            if not status:
+                self._conflict_seconds = max((searched - self._searched) / conflicts, CONFLICT_SECONDS)
+            self.spent += searched - self._searched + CALL_SECONDS + VARIABLE_SECONDS * self._variables
+            self._searched = searched
             if status or self.spent >= end:
                 break
         return status > 0 if status else None

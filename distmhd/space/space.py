@@ -120,7 +120,10 @@ class Space:
 
     def respond(self, gains: Sequence[int], seconds: float) -> int | None:
         """The best solution if that is known. Otherwise a good one, if one is found in `seconds`."""
-        return self.best(gains)[1] if self.is_explicit else self.leaning.lean(self.search, gains, seconds)
+        if self.is_explicit:
+            return self.best(gains)[1]
+        found = self.leaning.lean(self.search, gains, seconds)
+        return self.finder.lean_by_sat(gains, 4 * seconds) if found is None and self.compiler.is_clausal else found
 
     def total_distance(self) -> int | None:
         """The sum of the distances of all ordered pairs, modulo CHECK_PRIME. It takes a list or a circuit."""
@@ -202,7 +205,7 @@ class Space:
 
     def _explore(self, until: Callable[[], bool], use: Use) -> None:
         for effort in efforts():
-            for attempt in (self._try_finding, self.try_cover, self.take_turn, self._try_cp_sat):
+            for attempt in (self._try_finding, self.try_cover, self._try_cp_sat, self.take_turn):
                 if until():
                     return
                 attempt(effort, use)
@@ -268,9 +271,10 @@ class Space:
         self._note_finding()
 
     def _try_cp_sat(self, effort: float, use: Use) -> None:
+        effort = max(effort / 3, self.trees.spent / 2)  # That of the last turn, which on a large formula overruns.
         seconds = min(10 * effort, self._affordable(use))
         # Clauses have had the SAT solver while they were simplified, so they wait less.
-        if self.needs_cp_sat(min(effort, seconds / 4) * (9 if self.compiler.is_clausal else 1)):
+        if self.needs_cp_sat(min(effort, seconds / 4) * (3 if self.compiler.is_clausal else 1)):
             self.finder.ask_cp_sat(seconds)
             self._note_finding()
 

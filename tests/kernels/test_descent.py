@@ -25,7 +25,7 @@ def listed(circuit, component):
 
 
 def from_root(component, seed=0):
-    _, joins = _native.elimination_tree(component.system(), component.hidden * (seed % 2), 0, LOTS, seed)
+    _, joins = _native.elimination_tree(component.system(), component.hidden * (seed % 2), 0, 0, LOTS, seed)
     return Blueprint(tuple(joins), True, component.hidden)
 
 

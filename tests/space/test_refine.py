@@ -76,6 +76,17 @@ def test_compacting_keeps_the_solutions():
         assert oracle.bit_sets(compact) == oracle.bit_sets(component), seed
 
 
+def test_resolving_keeps_the_projection():
+    gone = 0
+    for seed in SEEDS:
+        whole = component_of(seed)
+        component = whole._replace(hidden=tuple(range(1 + seed % 2, len(whole.distances), 2)))
+        rows = tuple(clauses.compacted(component.constraints, component.hidden))
+        assert set(oracle.bit_sets(component._replace(constraints=rows))) == set(oracle.bit_sets(component)), seed
+        gone += len(set(component.hidden).difference(abs(x) for row in rows for x in row.literals))
+    assert gone > 100
+
+
 def test_cliques_become_one_row_and_subsumed_clauses_go():
     pairs = [Constraint((-a, -b), 1, 2) for a, b in combinations(range(1, 6), 2)]
     (row,) = clauses.compacted([*pairs, Constraint((-1, -2, 7), 1, 3)])

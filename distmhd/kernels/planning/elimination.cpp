@@ -95,7 +95,8 @@ uint32_t join_all(std::vector<uint32_t> nodes, size_t variables, std::vector<uin
 }  // namespace
 
 std::optional<std::pair<double, Joins>> elimination_tree(const System& system, const std::vector<uint32_t>& lowest,
-                                                         double by_rows, uint64_t max_steps, uint64_t seed) {
+                                                         double by_rows, double noise, uint64_t max_steps,
+                                                         uint64_t seed) {
     size_t size = system.variables();
     Pulse pulse;
     Random random(seed);
@@ -107,7 +108,7 @@ std::optional<std::pair<double, Joins>> elimination_tree(const System& system, c
             for (size_t j = 0; j < i; j++) graph.connect(members[i], members[j]);
     };
     std::vector<uint32_t> members;
-    std::vector<double> tie(size);
+    std::vector<double> tie(size), scale(size);
     for (const Row& row : system.rows) {
         members.clear();
         for (const Term& term : row.terms) members.push_back(term.variable);
@@ -116,11 +117,13 @@ std::optional<std::pair<double, Joins>> elimination_tree(const System& system, c
     for (size_t x = 0; x < size; x++)
         tie[x] = by_rows * system.occurrences[x].size() * (1 + 0.3 * random.unit()) + random.unit();
 
+    for (double& factor : scale) factor = 1 + noise * random.unit();
+
     std::vector<uint8_t> late(size, !lowest.empty());
     for (uint32_t x : lowest) late[variable_of(x, size)] = false;
-    using Rank = std::tuple<uint8_t, int64_t, double, uint32_t>;
+    using Rank = std::tuple<uint8_t, double, double, uint32_t>;
     std::vector<Rank> ranks(size);
-    auto rank = [&](uint32_t x) { return ranks[x] = {late[x], graph.fill[x], tie[x], x}; };
+    auto rank = [&](uint32_t x) { return ranks[x] = {late[x], graph.fill[x] * scale[x], tie[x], x}; };
     std::set<Rank> queue;
     for (uint32_t x = 0; x < size; x++) queue.insert(rank(x));
 
@@ -144,7 +147,7 @@ std::optional<std::pair<double, Joins>> elimination_tree(const System& system, c
         changed.insert(changed.end(), members.begin(), members.end());
         graph.changed.clear();
         for (uint32_t other : changed)
-            if (other != x && std::get<1>(ranks[other]) != graph.fill[other])
+            if (other != x && std::get<1>(ranks[other]) != graph.fill[other] * scale[other])
                 queue.erase(ranks[other]), queue.insert(rank(other)), pulse.spend(20);
 
         std::vector<uint32_t> children;

@@ -48,10 +48,11 @@ Joins variable_tree(const Hypergraph& graph, const Joins& tree);
 constexpr uint64_t kMostEliminationWords = 1 << 24;
 
 // A tree for `Descent` by the min-fill rule, with the base-2 logarithm of the states that it could have. The `lowest`
-// variables, counted from 1, go below all others. In a tie, `by_rows` lifts those in many rows. Nothing past
-// `max_steps`.
+// variables, counted from 1, go below all others. In a tie, `by_rows` lifts those in many rows, and `noise` blurs the
+// rule. Nothing past `max_steps`.
 std::optional<std::pair<double, Joins>> elimination_tree(const System& system, const std::vector<uint32_t>& lowest,
-                                                         double by_rows, uint64_t max_steps, uint64_t seed);
+                                                         double by_rows, double noise, uint64_t max_steps,
+                                                         uint64_t seed);
 
 // The joins, children before parents, of the tree whose root is the last of `nodes`. Each node has `child[2]`.
 template <class Nodes>
