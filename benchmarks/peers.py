@@ -1,19 +1,22 @@
-"""The other ways to the same numbers, each as a process of its own: `python -m benchmarks.peers PEER FILE`.
+"""The other ways to the same numbers, each as a process of its own: `python -m benchmarks.peers PEER FILE [CLAUSES]`.
 
 ganak        one value of the polynomial, by weighted counting on two copies with a difference variable for each pair
 ganak-count  the number of solutions
+tididi       the number of solutions: pyvitri simplifies and finds a tree, and tididi compiles from its leaves up
 listing      the polynomial: xcover lists an exact cover problem, CP-SAT any other, and NumPy compares all pairs
 """
 
+import io
 import json
 import sys
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any
 
 from distmhd import Formula, read
 
 POINT = 0.5
+VITRI_MILLISECONDS = 2000
 
 
 def clauses(formula: Formula, shift: int = 0) -> Iterator[list[int]]:
@@ -48,7 +51,36 @@ def ganak_count(formula: Formula) -> dict[str, Any]:
     counter = Counter()
     counter.new_vars(formula.variables)
     counter.add_clauses(list(clauses(formula)))
+    if formula.projection is not None:
+        counter.set_sampling_set(sorted(formula.projection))
     return {"solutions": str(counter.count())}
+
+
+def by_tididi(formula: Formula) -> dict[str, Any]:
+    """Each clause is conjoined at the lowest node of the tree that has all its variables."""
+    import tididi
+    import vitri
+
+    rows, shown = list(clauses(formula)), formula.projection
+    lines = [f"p cnf {formula.variables} {len(rows)}", *(" ".join(map(str, [*row, 0])) for row in rows)]
+    lines += [] if shown is None else [" ".join(map(str, ["c p show", *sorted(shown), 0]))]
+    prepared = vitri.prepare(
+        "\n".join([*lines, ""]), mode="mc" if shown is None else "pmc", budget_ms=VITRI_MILLISECONDS
+    )
+    lift = 0 if prepared.status == "refuted" else 2 ** prepared.summary["lift"]["count_lift_pow2"]
+    if prepared.status != "built":
+        return {"solutions": str(lift)}
+    reduced, tree = read(io.BytesIO(prepared.reduced_cnf.encode())), tididi.Vtree.from_text(prepared.vtree)
+    waiting, below, circuits = list(clauses(reduced)), {}, {}
+    for kind, node, *rest in (line.split() for line in prepared.vtree.splitlines() if line[0] in "LI"):
+        below[node] = {int(rest[0])} if kind == "L" else below.pop(rest[0]) | below.pop(rest[1])
+        circuit = tididi.one(tree) if kind == "L" else circuits.pop(rest[0]) & circuits.pop(rest[1])
+        is_here = [below[node].issuperset(map(abs, row)) for row in waiting]
+        for row in compress(waiting, is_here):
+            circuit = (circuit & tididi.clause(tree, row)).minimize()
+        circuits[node], waiting = circuit, [row for row, taken in zip(waiting, is_here, strict=True) if not taken]
+    count = circuit.model_count() if shown is None else circuit.projected_model_count(sorted(reduced.projection or ()))
+    return {"solutions": str(lift * count)}
 
 
 def by_xcover(formula: Formula) -> list[list[int]]:
@@ -99,5 +131,5 @@ def listing(formula: Formula) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    peer = {"ganak": ganak, "ganak-count": ganak_count, "listing": listing}[sys.argv[1]]
-    print(json.dumps(peer(read(sys.argv[2]))))
+    peer = {"ganak": ganak, "ganak-count": ganak_count, "tididi": by_tididi, "listing": listing}[sys.argv[1]]
+    print(json.dumps(peer(read(sys.argv[2], clauses=sys.argv[3] if sys.argv[3:] else None))))

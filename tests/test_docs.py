@@ -94,10 +94,10 @@ def test_every_flag_and_public_name_is_documented():
     assert [name for name in distmhd.__all__ if not re.search(rf"`{name}\b", read("python.md"))] == []
 
 
-@pytest.mark.parametrize("puzzle", ["dominoes", "queens"])
-def test_the_example_files_are_what_their_generator_prints(puzzle):
-    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "generate.py", puzzle, "8"])
-    assert printed == (ROOT / "examples" / f"{puzzle}.dlx").read_bytes()
+@pytest.mark.parametrize("name", ["dominoes.dlx", "queens.dlx", "bicycles.cnf"])
+def test_the_example_files_are_what_their_generator_prints(name):
+    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "generate.py", Path(name).stem, "8"])
+    assert printed == (ROOT / "examples" / name).read_bytes()
 
 
 def test_the_package_states_one_version():

@@ -1,7 +1,7 @@
 """The search for a tree to compile along from the root down.
 
-Such trees differ a hundredfold in what they cost, and a model seldom tells which is which. So each trial takes a new one,
-and the descent that has come furthest is kept, to be resumed.
+Such trees differ a hundredfold in what they cost, and a model seldom tells which is which. So each trial takes a new
+one, and the descent that has come furthest is kept, to be resumed.
 """
 
 from itertools import count

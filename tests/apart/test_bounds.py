@@ -8,7 +8,7 @@ import pytest
 from benchmarks import families
 from distmhd.apart import packing, relaxation
 from distmhd.apart.clique import far_cliques
-from distmhd.space import multipliers
+from distmhd.space import cpsat, multipliers
 from distmhd.space.budget import Budget
 from distmhd.space.component import Component
 from distmhd.space.space import Space
@@ -63,3 +63,19 @@ def test_the_clique_search_finds_every_clique(seed):
     found = sorted(tuple(sorted(clique)) for clique in far_cliques(words, k, least) if clique)
     sets = combinations(range(len(words)), k)
     assert found == [s for s in sets if all((words[a] ^ words[b]).bit_count() >= least for a, b in combinations(s, 2))]
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_the_proofs_of_cp_sat(k):
+    proofs = 0
+    for seed in range(40):
+        component, offered = random_component(seed), []
+        solutions, most = oracle.bit_sets(component), sum(component.distances)
+        sets = combinations_with_replacement(solutions, k)
+        best = max((min((component.distance(*p) for p in combinations(s, 2)), default=0) for s in sets), default=-1)
+        start = 0 if k == 1 else min(max(best + seed % 3 - 1, 0), most)
+        bound = cpsat.spread(component, k, range(start, most + 1 if k > 1 else 1), 1, 60.0, offered.append)
+        assert bound == (start - 1 if best < start else best if k > 1 and best < most else None), seed
+        assert bool(offered) == (best >= start) and all(set(picks) <= set(solutions) for picks in offered), seed
+        proofs += bound is not None
+    assert proofs > (0 if k == 1 else 20)
