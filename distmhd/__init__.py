@@ -10,17 +10,19 @@ __version__ = VERSION
 _HOMES = {
     "api.counting": "count plan solve",
     "api.finding": "decide diverse farthest",
+    "api.sampling": "estimate sample",
     "api.submitting": "Job submit",
     "errors": "DistmhdError InputError OutOfTimeError RunError",
     "formula": "Formula read",
     "model.constraint": "Constraint",
-    "results": "Count Decision Distribution DiverseSet FarthestPair Forecast",
+    "results": "Count Decision DistanceCounts Distribution DiverseSet Estimate FarthestPair Forecast Sample",
 }
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from distmhd.api.counting import count as count, plan as plan, solve as solve
     from distmhd.api.finding import decide as decide, diverse as diverse, farthest as farthest
+    from distmhd.api.sampling import estimate as estimate, sample as sample
     from distmhd.api.submitting import Job as Job, submit as submit
     from distmhd.errors import (
         DistmhdError as DistmhdError,
@@ -33,10 +35,13 @@ if TYPE_CHECKING:
     from distmhd.results import (
         Count as Count,
         Decision as Decision,
+        DistanceCounts as DistanceCounts,
         Distribution as Distribution,
         DiverseSet as DiverseSet,
+        Estimate as Estimate,
         FarthestPair as FarthestPair,
         Forecast as Forecast,
+        Sample as Sample,
     )
 else:  # A type checker that saw this would accept any misspelt name.
     _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}

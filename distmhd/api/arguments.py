@@ -16,6 +16,9 @@ Source = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
 Over = str | Iterable[int | str] | None
 Size = int | str | None
 
+IMPROVING_SECONDS = 10.0
+"""The default timeout of the functions that could improve their answer for ever."""
+
 
 def as_formula(source: Source, project: Over = None, **reading: Any) -> Formula:
     """`project` replaces any projection that the source has."""
@@ -64,3 +67,14 @@ def check_timeout(timeout: float | None) -> float | None:
     if timeout is not None and (isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0):
         raise InputError(f"timeout must be a positive number of seconds, not {quoted(timeout)}")
     return timeout
+
+
+def names_in(formula: Formula, solutions: Iterable[Iterable[int | str]]) -> dict[int, str] | None:
+    shown, aliases = set().union(*solutions), formula._aliases
+    return {x: aliases[x] for x in sorted(aliases) if x in shown} if aliases else None
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {quoted(value)}")
+    return int(value)

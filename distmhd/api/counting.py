@@ -3,17 +3,22 @@
 import os
 import sys
 import time
-import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, overload
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, scope
+from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, names_in, scope
+from distmhd.base.numbers import format_duration
 from distmhd.display import files
+from distmhd.errors import InputError, OutOfTimeError
+from distmhd.formula import Formula
 from distmhd.methods.count_work import CountWork
 from distmhd.methods.work import PolynomialWork
 from distmhd.published import check_method
 from distmhd.pulse import time_limit
-from distmhd.results import Count, Distribution, Forecast
+from distmhd.results import Count, DistanceCounts, Distribution, Forecast
+from distmhd.results.counts import INSTEAD, LONG_SECONDS
 from distmhd.run import scheduler
 from distmhd.run.settings import Settings
 from distmhd.space import Budget
@@ -21,11 +26,17 @@ from distmhd.tasks import circuits
 
 PLAN_PATIENCE = 5.0
 """`plan` searches for trees this long at most. A long `solve` searches on, and so may be quicker than foreseen."""
+_YEARS = "every plan so far would take years; still looking for a better one"
 
 
+@overload
+def solve(formula: Source, *, from_: None = None, **options: Any) -> Distribution: ...
+@overload
+def solve(formula: Source, *, from_: str | Iterable[int | str], **options: Any) -> DistanceCounts: ...
 def solve(
     formula: Source,
     *,
+    from_: Over = None,
     method: str = "auto",
     over: Over = None,
     project: Over = None,
@@ -39,11 +50,12 @@ def solve(
     csv: str | os.PathLike[str] | None = None,
     progress: bool = False,
     **reading: Any,
-) -> Distribution:
+) -> Distribution | DistanceCounts:
     """The exact HD-polynomial: for each k, the number of ordered pairs of solutions at Hamming distance k.
 
     Args:
         formula: A Formula, a list of exactly-one clauses, or the path of a file.
+        from_: Count the solutions by their distance from the assignment with these true variables, in place of pairs.
         method: "auto", or "mhd" for the published algorithm, which takes X3SAT only.
         over: Measure distance on these variables only: numbers, names, or a text such as "1,2,5-9".
         project: Solutions are the distinct values of these variables, given as for `over`, and distance is on them.
@@ -62,19 +74,55 @@ def solve(
     check_method(method, "solve")
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     files.check(plot, csv, [formula, checkpoint])
-    with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, project, **reading)
-        budget = Budget.of(settings)._replace(cores=settings.room().cores, persist=cache(lambda: _warn(progress)))
+    if from_ is not None:
+        _require_one_process(settings, "--from", method)
+        with time_limit(check_timeout(timeout)):
+            counts = _solve_from(as_formula(formula, project, **reading), from_, over, settings, timeout is not None)
+        files.write_or_warn((csv, counts.to_csv), (plot, counts.plot))
+        return counts
+    with _naming_estimate(), time_limit(check_timeout(timeout)):
+        formula, cores = as_formula(formula, project, **reading), settings.room().cores
+        budget = Budget.of(settings)._replace(cores=cores, persist=cache(lambda: _warn(progress, _YEARS)))
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
+        work.on_plan = lambda s: _warn(
+            progress and s > LONG_SECONDS * cores, f"this should take {format_duration(s / cores)}"
+        )
         run = work.run(settings)
         polynomial, solutions = work.result()
     stats = {"method": method, "kernels": work.methods, "leaves": work.counters.pop("leaves", 0), **_stats(run, start)}
     if method == "mhd":
         stats["rules"] = dict(sorted(work.counters.items()))
     result = Distribution(formula.variables, solutions, list(polynomial), stats, **scope(formula))
-    for failure in files.write((csv, result.to_csv), (plot, result.plot)):
-        warnings.warn(failure, stacklevel=2)
+    files.write_or_warn((csv, result.to_csv), (plot, result.plot))
     return result
+
+
+def _solve_from(formula: Formula, from_: Any, over: Over, settings: Settings, timed: bool) -> DistanceCounts:
+    from distmhd.sampling.explicit import Explicit
+    from distmhd.sampling.from_one import counts_by_distance
+
+    start, measured = time.perf_counter(), as_measured(formula, over)
+    true = () if isinstance(from_, str) and not from_.strip() else formula._select(from_, "--from")
+    explicit = Explicit(formula, Budget.of(settings), "the count at each distance", timed)
+    counts = list(counts_by_distance(explicit, true, measured))
+    stats = {"method": "auto", "seconds": round(time.perf_counter() - start, 4)}
+    return DistanceCounts(formula.variables, explicit.solutions, counts, stats, **scope(formula))
+
+
+def _require_one_process(settings: Settings, flag: str, method: str = "auto") -> None:
+    unused = {"--ray": settings.ray, "--tasks": settings.tasks, "--checkpoint": settings.checkpoint}
+    for name, value in {**unused, "--method": None if method == "auto" else method}.items():
+        if value is not None:
+            raise InputError(f"{flag} is one pass in one process, so it takes no {name}; leave one of them out")
+
+
+@contextmanager
+def _naming_estimate() -> Iterator[None]:
+    try:
+        yield
+    except OutOfTimeError as error:
+        error.args = (f"{error}; {INSTEAD}",)
+        raise
 
 
 def _stats(run: scheduler.RunStats, start: float) -> dict[str, Any]:
@@ -88,9 +136,9 @@ def _stats(run: scheduler.RunStats, start: float) -> dict[str, Any]:
     }
 
 
-def _warn(shown: bool) -> bool:
+def _warn(shown: bool, outlook: str) -> bool:
     if shown:
-        print("distmhd: every plan so far would take years; still looking for a better one", file=sys.stderr)
+        print(f"distmhd: {outlook}; {INSTEAD}", file=sys.stderr)
     return True
 
 
@@ -111,7 +159,7 @@ def plan(
     check_method(method, "solve")
     settings = Settings(workers, ray, tasks, as_bytes(memory))
     room = settings.room()
-    with time_limit(check_timeout(timeout)):
+    with _naming_estimate(), time_limit(check_timeout(timeout)):
         formula = as_formula(formula, project, **reading)
         budget = Budget.of(settings)._replace(cores=room.cores, patience=PLAN_PATIENCE, persist=lambda: False)
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
@@ -130,6 +178,7 @@ def plan(
 def count(
     formula: Source,
     *,
+    each: bool = False,
     project: Over = None,
     workers: int | None = None,
     ray: str | None = None,
@@ -142,13 +191,25 @@ def count(
 ) -> Count:
     """The exact number of solutions. It works on one side alone, so it reaches formulas twice as wide as `solve`.
 
-    The arguments are those of `solve`.
+    `each` also counts, for each variable, the solutions in which it is true. The other arguments are those of `solve`.
     """
     start = time.perf_counter()
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, project, **reading)
+        if each:
+            return _count_each(formula, settings, timeout is not None, start)
         budget = Budget.of(settings)._replace(cores=settings.room().cores)
         work = CountWork(formula, budget, must_cut=(tasks or 1) > 1)
         run = work.run(settings)
     return Count(formula.variables, work.result(), {"method": "auto", **_stats(run, start)}, **scope(formula))
+
+
+def _count_each(formula: Formula, settings: Settings, timed: bool, start: float) -> Count:
+    from distmhd.sampling.explicit import Explicit
+
+    _require_one_process(settings, "--each")
+    explicit = Explicit(formula, Budget.of(settings), "the count for each variable", timed)
+    each = dict(zip(map(formula.label, explicit.shown), explicit.true_counts(), strict=True))
+    stats = {"method": "auto", "seconds": round(time.perf_counter() - start, 4)}
+    return Count(formula.variables, explicit.solutions, stats, each, names_in(formula, [each]), **scope(formula))

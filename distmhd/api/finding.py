@@ -9,10 +9,21 @@ from typing import Any, TypeVar
 from distmhd import published
 from distmhd.apart.spread import SetSearch
 from distmhd.apart.whole import WholePair
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, scope
-from distmhd.base import quoted
+from distmhd.api.arguments import (
+    IMPROVING_SECONDS,
+    Over,
+    Size,
+    Source,
+    as_bytes,
+    as_formula,
+    as_measured,
+    check_timeout,
+    names_in,
+    scope,
+    whole_number,
+)
 from distmhd.display.summary import Solution
-from distmhd.errors import InputError, OutOfTimeError, RunError
+from distmhd.errors import OutOfTimeError, RunError
 from distmhd.formula import Formula
 from distmhd.model import Constraint
 from distmhd.pulse import time_limit
@@ -20,8 +31,6 @@ from distmhd.results import Decision, DiverseSet, FarthestPair
 from distmhd.run.settings import Settings
 from distmhd.space import Budget, bits_of
 from distmhd.space.whole import satisfy
-
-DIVERSE_TIMEOUT = 10.0
 
 T = TypeVar("T")
 
@@ -54,7 +63,7 @@ def decide(
     if true is not None and method != "auto":
         true = _with_helpers(formula, true, settings)
     solution = None if true is None else _shown(formula, true)
-    stats, names = _stats(method, start, counters), _names(formula, [solution or []])
+    stats, names = _stats(method, start, counters), names_in(formula, [solution or []])
     return Decision(formula.variables, solution, stats, names, **scope(formula))
 
 
@@ -85,7 +94,7 @@ def farthest(
     """
     start = time.perf_counter()
     published.check_method(method, "farthest")
-    at_least = None if at_least is None else _whole_number(at_least, "at_least", 0)
+    at_least = None if at_least is None else whole_number(at_least, "at_least", 0)
     settings = Settings(workers, ray, tasks, as_bytes(memory), None, progress)
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, project, **reading)
@@ -101,7 +110,7 @@ def diverse(
     project: Over = None,
     workers: int | None = None,
     memory: Size = None,
-    timeout: float | None = DIVERSE_TIMEOUT,
+    timeout: float | None = IMPROVING_SECONDS,
     **reading: Any,
 ) -> DiverseSet:
     """k different solutions whose least distance from one another is as great as possible, or all if there are fewer.
@@ -110,7 +119,7 @@ def diverse(
     limit. KeyboardInterrupt carries such a result as its attribute `result`. The other arguments are those of `solve`.
     """
     start = time.perf_counter()
-    k = _whole_number(k, "k", 1)
+    k = whole_number(k, "k", 1)
     settings = Settings(workers, memory=as_bytes(memory))
     with time_limit(check_timeout(timeout)):
         formula = as_formula(formula, project, **reading)
@@ -164,7 +173,7 @@ class _PairQuestion:
         stats.update(search.stats() if search else {"kernels": []})
         both = (shown[0], shown[1]) if shown else None
         return FarthestPair(
-            formula.variables, both, distance, upper, proven, stats, _names(formula, shown), **scope(formula)
+            formula.variables, both, distance, upper, proven, stats, names_in(formula, shown), **scope(formula)
         )
 
 
@@ -197,7 +206,7 @@ class _SetQuestion:
         stats = _stats("auto", start, Counter(), None if proven else stopped)
         stats["kernels"] = sorted(search.methods if search else ())
         return DiverseSet(
-            formula.variables, shown, least, upper, proven, stats, _names(formula, shown), **scope(formula)
+            formula.variables, shown, least, upper, proven, stats, names_in(formula, shown), **scope(formula)
         )
 
 
@@ -242,11 +251,6 @@ def _shown(formula: Formula, true: frozenset[int]) -> Solution:
     return [formula.label(x) for x in sorted(shown) if x <= formula.variables]
 
 
-def _names(formula: Formula, solutions: Iterable[Solution]) -> dict[int, str] | None:
-    shown, aliases = set().union(*solutions), formula._aliases
-    return {x: aliases[x] for x in sorted(aliases) if x in shown} if aliases else None
-
-
 def _least_distance(
     formula: Formula, solutions: Iterable[frozenset[int]], measured: frozenset[int] | None
 ) -> int | None:
@@ -261,9 +265,3 @@ def _stats(method: str, start: float, counters: Counter[str], stopped: str | Non
         stats["leaves"] = counters["leaves"]
         stats["rules"] = {rule: times for rule, times in sorted(counters.items()) if rule != "leaves"}
     return stats if stopped is None else {**stats, "stopped": stopped}
-
-
-def _whole_number(value: Any, name: str, least: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {quoted(value)}")
-    return int(value)

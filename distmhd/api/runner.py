@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from distmhd.api.counting import solve
+from distmhd.api.sampling import estimate
 from distmhd.errors import DistmhdError, InputError, RunError
 from distmhd.formula import Formula
 from distmhd.model import Constraint
@@ -60,7 +61,8 @@ def main() -> None:
     try:
         constraints = [Constraint(*fields) for fields in request["constraints"]]
         formula = Formula(constraints, request["variables"], helpers=request["helpers"])
-        result = solve(formula, ray="auto", progress=True, **request["options"])
+        function: Any = estimate if request["options"].pop("estimate", False) else solve
+        result = function(formula, ray="auto", progress=True, **request["options"])
         ending = {"status": 0, "answer": result.to_json()}
     except DistmhdError as error:
         ending = {"status": 2 if isinstance(error, InputError) else 3, "error": str(error)}

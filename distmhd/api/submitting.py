@@ -9,11 +9,22 @@ from typing import Any, Literal, overload
 from urllib.parse import urlsplit
 
 from distmhd.api import runner
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout
+from distmhd.api.arguments import (
+    IMPROVING_SECONDS,
+    Over,
+    Size,
+    Source,
+    as_bytes,
+    as_formula,
+    as_measured,
+    check_timeout,
+    whole_number,
+)
+from distmhd.api.sampling import as_share
 from distmhd.base import quoted
 from distmhd.errors import DistmhdError, InputError, RunError
 from distmhd.published import check_method
-from distmhd.results import Distribution
+from distmhd.results import Distribution, Estimate
 from distmhd.run.settings import Settings
 from distmhd.run.submission.server import Server, UnreachableError, last_progress, last_words
 
@@ -41,7 +52,7 @@ class Job:
         """The job's last word on how far it has come, if it has run long enough to say."""
         return last_progress(Server(self.address).log(self.name))
 
-    def result(self, *, progress: bool = False) -> Distribution:
+    def result(self, *, progress: bool = False) -> Distribution | Estimate:
         """Wait for the job and return its answer, or raise its error. Interrupting this leaves the job running."""
         try:
             state, message, log = Server(self.address).follow(self.name, progress)
@@ -50,7 +61,7 @@ class Job:
             raise RunError(f"{error}; the job may still be running, and `{fetch}` takes it up again") from error
         # Only the job's own word counts: to Ray, a job that was stopped can look like a clean exit.
         if answer := runner.read_answer(log):
-            return Distribution.from_json(answer)
+            return (Estimate if "sampling" in answer else Distribution).from_json(answer)
         if state == "stopped":
             raise RunError(f"the job {self.name} was stopped before it had the answer")
         raise RunError(f"the job {self.name} ended without an answer: {last_words(message, log)}")
@@ -65,12 +76,18 @@ class Job:
 @overload
 def submit(formula: Source, address: str, *, detach: Literal[True], **options: Any) -> Job: ...
 @overload
+def submit(formula: Source, address: str, *, estimate: Literal[True], **options: Any) -> Estimate: ...
+@overload
 def submit(formula: Source, address: str, *, detach: Literal[False] = False, **options: Any) -> Distribution: ...
 def submit(
     formula: Source,
     address: str,
     *,
     detach: bool = False,
+    estimate: bool = False,
+    error: float | str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
     method: str = "auto",
     over: Over = None,
     project: Over = None,
@@ -81,10 +98,11 @@ def submit(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
     **reading: Any,
-) -> Distribution | Job:
+) -> Distribution | Estimate | Job:
     """Run `solve` as a job on the Ray cluster whose job server is at `address`, such as "http://head:8265".
 
     It waits for the answer, and stops the job if it is interrupted. With `detach` it returns the Job once started.
+    With `estimate` the job is that function, and takes its `error`, `samples` and `seed`.
     The other arguments are those of `solve`: `memory` is for each task, `timeout` counts from the start of the job,
     and `checkpoint` is an absolute path on the cluster's head.
     """
@@ -94,7 +112,7 @@ def submit(
     if checkpoint is not None and not os.path.isabs(checkpoint):
         raise InputError("a job's working folder is deleted after it; give the checkpoint's absolute path on the head")
     formula = as_formula(formula, project, **reading)
-    options = {
+    options: dict[str, Any] = {
         "method": method,
         "over": None if (measured := as_measured(formula, over)) is None else sorted(measured),
         "project": None if formula.projection is None else sorted(formula.projection),
@@ -104,6 +122,16 @@ def submit(
         "timeout": check_timeout(timeout),
         "checkpoint": None if checkpoint is None else os.fspath(checkpoint),
     }
+    goal = {
+        name: value for name, value in (("error", error), ("samples", samples), ("seed", seed)) if value is not None
+    }
+    if estimate:
+        if options.pop("method") != "auto":
+            raise InputError("an estimate has no --method; leave it out")
+        checked = {k: as_share(v) if k == "error" else whole_number(v, k, int(k == "samples")) for k, v in goal.items()}
+        options |= {"estimate": True, "timeout": timeout or IMPROVING_SECONDS, **checked}
+    elif goal:
+        raise InputError(f"--{min(goal)} is for an estimate; add --estimate, or leave it out")
     server = Server(job.address)
     try:
         server.start(job.name, runner.COMMAND, runner.request_files(formula, options))

@@ -32,7 +32,7 @@ def from_decimal(text: str) -> int:
 
 def rounded(number: int, exact_digits: int = EXACT_DIGITS) -> str:
     """A count in full if it has at most `exact_digits` digits, else such as 1.234e+5678."""
-    if number < 10**exact_digits:
+    if number < 10**exact_digits or not number:
         return f"{number:,}"
     exponent, fraction = divmod(log10(number), 1)
     mantissa, carry = f"{10**fraction:.3e}".split("e")

@@ -16,11 +16,11 @@ from distmhd.cli.parser import COMMANDS, READING
 from distmhd.display import files
 from distmhd.errors import InputError, RunError
 from distmhd.formula import Formula
-from distmhd.results import Distribution, DiverseSet, FarthestPair
-from distmhd.results.result import Result
+from distmhd.results import DiverseSet, FarthestPair
+from distmhd.results.result import Charted, Result
 
-_WITH_PROGRESS = ("solve", "count", "farthest")
-_WITH_A_BEST_SO_FAR = ("farthest", "diverse")
+_WITH_PROGRESS = ("solve", "estimate", "count", "farthest")
+_WITH_A_BEST_SO_FAR = ("farthest", "diverse", "estimate")
 _LONGEST_ALARM = 1e8
 
 
@@ -43,7 +43,8 @@ def run(args: Namespace) -> int:
         else:
             with pulse.time_limit(timeout):
                 formula = _read(args)
-                result = _call(args, formula, None)
+                # The function's own limit comes later, and only tells it that there is one.
+                result = _call(args, formula, timeout)
     except (KeyboardInterrupt, RunError) as stop:
         if (best := getattr(stop, "result", None)) is not None:
             _show(args, best, formula)
@@ -55,7 +56,7 @@ def run(args: Namespace) -> int:
     try:
         _show(args, result, formula)
     finally:
-        if isinstance(result, Distribution):
+        if isinstance(result, Charted):
             failures = files.write((csv, result.to_csv), (plot, result.plot))
             for failure in failures:
                 streams.tell(failure)
@@ -110,8 +111,8 @@ def _show(args: Namespace, result: Result, formula: Formula | None) -> None:
     if args.json:
         names = ("name", "format", "reading", "warnings")
         streams.write(result._json_pieces({"input": {name: getattr(origin, name) for name in names}} if origin else {}))
-    elif isinstance(result, Distribution) and args.csv == "-":
-        streams.write(files.csv_lines(result.polynomial))
+    elif isinstance(result, Charted) and args.csv == "-":
+        streams.write(result._csv_lines())
     else:
         _report(args, result, formula)
     if origin and origin.hint_if_unsatisfiable and result._summary().unsatisfiable:

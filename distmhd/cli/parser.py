@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
 
+from distmhd.api.arguments import IMPROVING_SECONDS
 from distmhd.base import VERSION, printable
 from distmhd.cli import streams
 from distmhd.formats import FORMATS
@@ -27,12 +28,20 @@ class Command(NamedTuple):
 COMMANDS = {
     "solve": Command(
         "the HD-polynomial: how many ordered pairs of solutions lie at each distance",
-        "method over project plot csv workers ray tasks memory timeout checkpoint",
+        "from_ method over project plot csv workers ray tasks memory timeout checkpoint",
         ("tilings.dlx --plot distances.pdf", "big.cnf --memory 8G --checkpoint big.checkpoint --json"),
+    ),
+    "estimate": Command(
+        "the same with 95% intervals, for when solve would take too long",
+        "error samples seed over project plot csv workers ray tasks memory timeout checkpoint",
+        ("big.cnf --plot distances.pdf", "big.cnf --error 1% --timeout 600 --json"),
+    ),
+    "sample": Command(
+        "K independent, exactly uniform solutions", "k seed project memory timeout", ("features.cnf -k 1000 --json",)
     ),
     "count": Command(
         "the number of solutions",
-        "project workers ray tasks memory timeout checkpoint",
+        "each project workers ray tasks memory timeout checkpoint",
         ("tilings.dlx", "formula.cnf --clauses at-least-one"),
     ),
     "decide": Command(
@@ -56,14 +65,20 @@ COMMANDS = {
         ("big.cnf", "big.cnf --ray auto --workers 256 --memory 4G"),
     ),
     "submit": Command(
-        "solve, as a job on a Ray cluster",
-        "method over project plot csv workers tasks memory timeout checkpoint",
+        "solve or estimate, as a job on a Ray cluster",
+        "estimate error samples seed method over project plot csv workers tasks memory timeout checkpoint",
         ("big.cnf --address http://HEAD:8265 --detach", "--address http://HEAD:8265 --fetch JOB"),
     ),
 }
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "k": {"type": int, "required": True, "help": "the number of solutions to pick"},
+    "from_": {"metavar": "VARIABLES", "help": "count solutions by their distance from these being true; '' by size"},
+    "each": {"action": "store_true", "help": "for each variable, count the solutions in which it is true"},
+    "estimate": {"action": "store_true", "help": "run estimate in place of solve"},
+    "error": {"metavar": "SHARE", "help": "stop once nine coefficients in ten are within this (default: 5%%)"},
+    "samples": {"type": int, "metavar": "N", "help": "stop at N samples instead"},
+    "seed": {"type": int, "metavar": "N", "help": "the same seed and number of samples give the same answer"},
     "at_least": {"type": int, "metavar": "D", "help": "stop at the first pair that is at least D apart"},
     "over": {"metavar": "VARIABLES", "help": "measure distance on these only: 1,2,5-9 or names"},
     "project": {"metavar": "VARIABLES", "help": "solutions are the distinct values of these: 1,2,5-9 or names"},
@@ -109,7 +124,7 @@ def _top_parser() -> argparse.ArgumentParser:
 def _command_parser(name: str) -> argparse.ArgumentParser:
     command = COMMANDS[name]
     examples = "\n".join(f"  distmhd {name} {example}" for example in command.examples)
-    required = {"diverse": "FILE -k K", "submit": "[FILE] --address URL"}.get(name, "FILE")
+    required = {"diverse": "FILE -k K", "sample": "FILE -k K", "submit": "[FILE] --address URL"}.get(name, "FILE")
     description = f"{command.answers[0].upper()}{command.answers[1:]}."
     parser = _Parser(f"distmhd {name}", f"%(prog)s {required} [options]", description, f"examples:\n{examples}")
     parser.set_defaults(command=name)
@@ -122,13 +137,14 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
     parser.add_argument("--json", action="store_true", help="print one JSON object, and nothing else")
     reading = parser.add_argument_group("reading FILE")
     for flag in (*command.flags.split(), *READING):
-        option = "-k" if flag == "k" else f"--{flag.replace('_', '-')}"
+        option = "-k" if flag == "k" else f"--{flag.rstrip('_').replace('_', '-')}"
         details = _method_flag(name) if flag == "method" else _FLAGS[flag]
-        if (name, flag) == ("diverse", "timeout"):
-            from distmhd.api.finding import DIVERSE_TIMEOUT
-
-            details = {**details, "help": f"stop improving after this long (default: {DIVERSE_TIMEOUT:g}; inf: never)"}
-        (reading if flag in READING else parser).add_argument(option, default=None, **details)
+        if name in ("diverse", "estimate") and flag == "timeout":
+            details = {
+                **details,
+                "help": f"stop improving after this long (default: {IMPROVING_SECONDS:g}; inf: never)",
+            }
+        (reading if flag in READING else parser).add_argument(option, dest=flag, default=None, **details)
     return parser
 
 

@@ -9,10 +9,22 @@ from typing import Any
 from distmhd.api.submitting import Job, submit
 from distmhd.errors import InputError
 from distmhd.pulse import time_limit
-from distmhd.results import Distribution
-from distmhd.results.result import FORMAT_VERSION
+from distmhd.results.result import FORMAT_VERSION, Charted
 
-_SOLVING = ("method", "over", "project", "workers", "tasks", "memory", "timeout", "checkpoint")
+_SOLVING = (
+    "estimate",
+    "error",
+    "samples",
+    "seed",
+    "method",
+    "over",
+    "project",
+    "workers",
+    "tasks",
+    "memory",
+    "timeout",
+    "checkpoint",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     action.add_argument("--stop", metavar="JOB", help="stop an earlier job")
 
 
-def run(args: argparse.Namespace) -> Distribution | None:
+def run(args: argparse.Namespace) -> Charted | None:
     """Returns the answer, for the caller to show as `solve` does, or None where it has printed all that there is."""
     names = [name for name in (args.status, args.fetch, args.stop) if name is not None]
     if bool(names) == (args.file is not None):
@@ -39,7 +51,7 @@ def run(args: argparse.Namespace) -> Distribution | None:
         return _come_back(args, Job(args.address, names[0]))
 
 
-def _come_back(args: argparse.Namespace, job: Job) -> Distribution | None:
+def _come_back(args: argparse.Namespace, job: Job) -> Charted | None:
     if args.fetch is not None:
         return job.result(progress=True)
     if args.stop is not None:
@@ -50,10 +62,11 @@ def _come_back(args: argparse.Namespace, job: Job) -> Distribution | None:
     return None
 
 
-def _start(args: argparse.Namespace) -> Distribution | None:
+def _start(args: argparse.Namespace) -> Charted | None:
     options: dict[str, Any] = {name: value for name in _SOLVING if (value := getattr(args, name)) is not None}
     if not args.detach:
-        return submit(args.file, args.address, detach=False, progress=True, **options)
+        answer: Charted = submit(args.file, args.address, detach=False, progress=True, **options)
+        return answer
     job = submit(args.file, args.address, detach=True, **options)
     _show(args, job, job.name)
     fetch = shlex.join(["distmhd", "submit", "--address", job.address, "--fetch", job.name])

@@ -5,9 +5,11 @@ from math import gcd
 from typing import NamedTuple
 
 from distmhd.base.numbers import EXACT_DIGITS, rounded
+from distmhd.display.summary import Summary
 
 BLOCKS = "▏▎▍▌▋▊▉█"
 """From one eighth of a cell to a whole one."""
+SHADE = "░"
 _LONGEST_BAR = 60
 
 
@@ -38,7 +40,8 @@ def binned(polynomial: Sequence[int], most: int) -> list[Bar]:
     least = next(k for k, pairs in enumerate(polynomial) if k and pairs)
     distances = range(least, len(polynomial), distance_step(polynomial))
     size = -(-len(distances) // (most - 1))
-    bins = [range(1), *(distances[start : start + size] for start in range(0, len(distances), size))]
+    bins = [range(1)] if polynomial[0] else []
+    bins += [distances[start : start + size] for start in range(0, len(distances), size)]
     return [Bar(members[0], members[-1], sum(polynomial[k] for k in members)) for members in bins]
 
 
@@ -48,16 +51,37 @@ def shown_counts(rows: list[Bar]) -> list[str]:
     return [rounded(row.pairs, EXACT_DIGITS if in_full else 6) for row in rows]
 
 
-def chart(polynomial: Sequence[int], width: int, height: int, blocks: bool) -> list[str]:
-    """A heading and the bars. Without `blocks`, in ASCII."""
-    rows = binned(polynomial, max(height - 1, 2))
-    cells = [("Distance", "Ordered pairs"), *zip((row.label for row in rows), shown_counts(rows), strict=True)]
-    left, right = (max(map(len, column)) for column in zip(*cells, strict=True))
-    room = max(min(width - left - right - 5, _LONGEST_BAR), 1)
-    peak = max(row.pairs for row in rows)
-    bars = ["", *(_bar(row.pairs, peak, room, blocks) for row in rows)]
+def bars(summary: Summary, most: int) -> tuple[list[tuple[str, ...]], list[int]]:
+    """The cells of a heading and of at most `most` bars, and the length of each bar."""
+    if summary.band is None:
+        rows = binned(summary.polynomial, most)
+        cells = zip((row.label for row in rows), shown_counts(rows), strict=True)
+        return [("Distance", summary.counted), *cells], [row.pairs for row in rows]
+    pairs, low, high = summary.band
+    table: list[tuple[str, ...]] = [("Distance", "Estimated pairs", "95% interval")]
+    lengths = []
+    for row in binned([int(count != 0) for count in pairs], most):
+        span = slice(row.first, row.last + 1)
+        lengths.append(total := sum(filter(None, pairs[span])))
+        least, greatest = (rounded(sum(filter(None, ends[span])), 0) for ends in (low, high))
+        interval = "none" if None in low[span] else f"{least} to {'?' if None in high[span] else greatest}"
+        if low[span] == high[span] == pairs[span] and total:
+            table.append((row.label, rounded(total, 0), "exact"))
+        else:
+            table.append((row.label, f"~{rounded(total, 0)}", interval) if total else (row.label, "not seen", ""))
+    return table, lengths
+
+
+def chart(summary: Summary, width: int, height: int, blocks: bool) -> list[str]:
+    """A heading and the bars, which for an estimate are shaded. Without `blocks`, in ASCII."""
+    cells, lengths = bars(summary, max(height - 1, 2))
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    room = max(min(width - sum(widths) - 2 * len(widths) - 1, _LONGEST_BAR), 1)
+    drawn = [_bar(length, max(lengths), room, blocks) for length in lengths]
+    if summary.band:
+        drawn = [(SHADE if blocks else ":") * len(bar) for bar in drawn]
     return [
-        f"{label:>{left}}  {pairs:>{right}}  {bar}".rstrip() for (label, pairs), bar in zip(cells, bars, strict=True)
+        "  ".join([*map(str.rjust, row, widths), bar]).rstrip() for row, bar in zip(cells, ["", *drawn], strict=True)
     ]
 
 

@@ -1,6 +1,7 @@
 """The files that a run is to write: checked before it starts, and written once it has its answer."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from distmhd.base import printable, quoted
@@ -50,9 +51,14 @@ def write(*saves: tuple[Path | None, Callable[[Path], object]]) -> list[str]:
     return failures
 
 
-def csv_lines(polynomial: Sequence[int]) -> Iterator[str]:
+def write_or_warn(*saves: tuple[Path | None, Callable[[Path], object]]) -> None:
+    for failure in write(*saves):
+        warnings.warn(failure, stacklevel=3)
+
+
+def csv_lines(polynomial: Sequence[int], counted: str = "pairs") -> Iterator[str]:
     """A heading, then a row for each distance from 0 to the greatest."""
-    yield "distance,pairs\n"
+    yield f"distance,{counted}\n"
     for k, pairs in enumerate(polynomial):
         yield f"{k},{to_decimal(pairs)}\n"
 

@@ -1,6 +1,9 @@
 """The distribution as a figure of one column's width or so. Counts become floats only as logarithms or ratios."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import floor, log10
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -10,8 +13,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from distmhd.base import rounded
 from distmhd.display.chart import distance_step
 from distmhd.display.files import Path, plot_format
+from distmhd.display.summary import Band
 
 _COLOUR = "#3b6ea5"
+_ESTIMATE_COLOUR = "#c8641e"
+_PAIRS = "Ordered pairs of solutions"
 _LINEAR_RANGE = 200
 """A bar lower than the highest by more than this factor could not be seen on a linear scale."""
 _MOST_BARS = 100
@@ -30,21 +36,66 @@ _STYLE = {
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def draw(polynomial: list[int], solutions: int, mean: float | None, path: Path | None) -> Figure:
-    """The figure, which is saved too if there is a path. It never touches pyplot or opens a window."""
-    format = None if path is None else plot_format(path)
-    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(5.2, 3.0), layout="constrained")
-        axes = figure.add_subplot(xlabel="Hamming distance", ylabel="Ordered pairs of solutions")
+def draw(polynomial: list[int], solutions: int, mean: float | None, path: Path | None, counted: str = _PAIRS) -> Figure:
+    with _figure(counted, path) as (figure, axes):
         if polynomial:
             _draw_counts(axes, polynomial)
             _annotate(axes, solutions, mean)
         else:
-            axes.set(xticks=[], yticks=[])
-            axes.text(0.5, 0.5, "No solution", ha="center", va="center", transform=axes.transAxes)
+            _say(axes, "No solution")
+    return figure
+
+
+def draw_estimate(band: Band, title: str, mean: float | None, path: Path | None) -> Figure:
+    """Points and not bars, in a colour of their own, so that it is not taken for an exact answer."""
+    with _figure("Estimated ordered pairs", path) as (figure, axes):
+        axes.set_title(title, loc="left", fontsize="medium")
+        if any(band.pairs):
+            _draw_band(axes, band, mean)
+        else:
+            _say(axes, "No pair was seen")
+    return figure
+
+
+@contextmanager
+def _figure(counted: str, path: Path | None) -> Iterator[tuple[Figure, Axes]]:
+    """The figure is saved too if there is a path. It never touches pyplot or opens a window."""
+    format = None if path is None else plot_format(path)
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(5.2, 3.0), layout="constrained")
+        yield figure, figure.add_subplot(xlabel="Hamming distance", ylabel=counted)
         if path is not None and format is not None:
             figure.savefig(path, format=format, dpi=300, metadata=_UNDATED[format])
-    return figure
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.set(xticks=[], yticks=[])
+    axes.text(0.5, 0.5, text, ha="center", va="center", transform=axes.transAxes)
+
+
+def _draw_band(axes: Axes, band: Band, mean: float | None) -> None:
+    seen = [(k, pairs, low, high) for k, (pairs, low, high) in enumerate(zip(*band, strict=True)) if pairs]
+    base, _ = _log_scale(axes, [count for _, *counts in seen for count in counts if count])
+    style: dict[str, Any] = {"color": _ESTIMATE_COLOUR, "linestyle": "", "markersize": 2.5 if len(seen) < 150 else 1.2}
+    closed = [(k, log10(pairs), log10(low or 1), log10(high)) for k, pairs, low, high in seen if high]
+    if closed:
+        distances, points, lows, highs = zip(*closed, strict=True)
+        errors = [[max(a - b, 0) for a, b in zip(*pair, strict=True)] for pair in ((points, lows), (highs, points))]
+        axes.errorbar(distances, points, errors, marker="o", elinewidth=0.8, label="With its 95% interval", **style)
+    if unbounded := [(k, log10(pairs), log10(low or pairs)) for k, pairs, low, high in seen if not high]:
+        distances, points, lows = zip(*unbounded, strict=True)
+        axes.vlines(distances, lows, points, color=_ESTIMATE_COLOUR, linewidth=0.6)
+        label = "No upper bound" if None not in band.low else "No interval"
+        style["markersize"] = 4
+        axes.plot(distances, points, marker="^", markerfacecolor="white", label=label, **style)
+    if unseen := [k for k, pairs in enumerate(band.pairs) if pairs is None]:
+        axes.plot(unseen, [base] * len(unseen), "|", color="0.45", markersize=5, clip_on=False, label="Not seen")
+    if mean is not None:
+        axes.axvline(mean, color="0.1", linestyle="--", linewidth=0.9, label=f"Mean distance {mean:,.2f}")
+    axes.set_ylim(bottom=base)
+    axes.grid(axis="y", color="0.9", linewidth=0.6)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.legend(fontsize="small", framealpha=0.9, edgecolor="none")
 
 
 def _draw_counts(axes: Axes, polynomial: list[int]) -> None:

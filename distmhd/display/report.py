@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import NamedTuple, TextIO
 
 from distmhd.base import counted, printable
@@ -39,10 +40,14 @@ def report(summary: Summary, formula: Formula | None, screen: Screen, notes: Fac
     indent = max(len(label) for label, _ in head + foot) + 2
     above, below = (list(_aligned(facts, indent, screen.width)) for facts in (head, foot))
     body: list[str] = []
-    if summary.polynomial:
+    if summary.polynomial or summary.band:
         height = screen.height - len(above) - len(below) - 2 - _PROMPT_LINES
         height = min(max(height, _FEWEST_CHART_LINES), _MOST_CHART_LINES)
-        body = ["", *chart(summary.polynomial, screen.width, height, screen.blocks)]
+        body = ["", *chart(summary, screen.width, height, screen.blocks)]
+    elif summary.table:
+        rows = [(printable(name), *numbers) for name, *numbers in summary.table]
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        body = ["", *("  ".join([name.ljust(min(first, 40)), *map(str.rjust, rest, widths)]) for name, *rest in rows)]
     elif formula is not None:
         body = list(_solutions(summary.groups, formula, screen.width))
     yield from above
@@ -68,10 +73,11 @@ def _aligned(facts: Facts, indent: int, width: int) -> Iterator[str]:
 
 def _solutions(groups: Sequence[tuple[str, Solution]], formula: Formula, width: int) -> Iterator[str]:
     numbers = {name: x for x, name in enumerate(formula.names or (), 1)} if groups else {}
+    describe = cache(formula.describe)
     for heading, labels in groups:
         yield ""
         yield f"{heading} ({len(labels):,})" if labels else f"{heading}: nothing"
-        texts = [formula.describe(numbers[label] if isinstance(label, str) else label) for label in labels]
+        texts = [describe(numbers[label] if isinstance(label, str) else label) for label in labels]
         if formula.names is None and texts != list(map(str, labels)):
             # Each has its number, which the JSON gives, and its name or its items.
             digits = len(str(formula.variables))

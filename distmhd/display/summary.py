@@ -12,6 +12,14 @@ Solution = list[int | str]
 NO_SOLUTION = [("Solutions", "none")]
 
 
+class Band(NamedTuple):
+    """Estimates for each distance with their intervals, rounded to whole numbers. None is unseen, or unbounded."""
+
+    pairs: Sequence[int | None]
+    low: Sequence[int | None]
+    high: Sequence[int | None]
+
+
 class Summary(NamedTuple):
     facts: Facts
     stats: Mapping[str, Any]
@@ -22,6 +30,12 @@ class Summary(NamedTuple):
     unsatisfiable: bool = False
     names: Mapping[int, str] | None = None
     """For variables that the groups give by number."""
+    counted: str = "Ordered pairs"
+    """What the polynomial counts."""
+    band: Band | None = None
+    """What to chart in its place."""
+    table: Sequence[tuple[str, ...]] = ()
+    """A heading and rows, of which the first column is text and the others are numbers."""
 
 
 def effort(stats: Mapping[str, Any]) -> Facts:
@@ -30,7 +44,8 @@ def effort(stats: Mapping[str, Any]) -> Facts:
         return []
     run = [method_used(stats["method"], stats.get("kernels", ()))]
     if stats.get("tasks", 0) > 1:
-        run.append(f"{counted(stats['tasks'], 'task')} on {counted(stats.get('workers', 1), 'core')}")
+        cores = f" on {counted(stats['workers'], 'core')}" if "workers" in stats else ""
+        run.append(counted(stats["tasks"], "task") + cores)
     if stats.get("resumed_tasks"):
         run.append(f"{stats['resumed_tasks']:,} from the checkpoint")
     if (seconds := stats.get("seconds")) is not None:

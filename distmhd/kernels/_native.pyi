@@ -50,8 +50,12 @@ class Search:
 
     def count(self, max_steps: int, /) -> int | None: ...
     def estimate(self, steps: int, seed: int, /) -> tuple[float, float]:
-        """The steps and the solutions that `list` would have, from random descents."""
+        """The steps and the solutions that `list` would have, from random probes."""
 
+    def probe(self, count: int, seed: int, /) -> tuple[bytes, builtins.list[float]]:
+        """The solutions that `count` random probes reach, and the natural logarithms of their weights."""
+
+    steps: int
     def first_choice(self) -> int:
         """The literal that the search branches on first, or 0 if propagation leaves no choice."""
 
@@ -177,6 +181,18 @@ def release_tables() -> None:
 
 def farthest_pair(first: Circuit, second: Circuit, distances: Sequence[int], /) -> tuple[int, int, int]:
     """The greatest distance, and two solutions that have it."""
+
+def exact_true_counts(circuit: Circuit, /) -> list[int]: ...
+def uniform_solutions(circuit: Circuit, count: int, seed: int, /) -> bytes: ...
+
+class AnchorPass:
+    def __init__(self, circuit: Circuit, distances: Sequence[int], /) -> None: ...
+    def shares(self, seed: int, /) -> list[float]:
+        """The share of the solutions at each distance from a random one. Shares below 1e-280 may be lost."""
+
+def anchor_seconds(circuit: Circuit, distances: Sequence[int], /) -> float: ...
+def weighted_histogram(listed: bytes, weights: Sequence[float], distances: Sequence[int], /) -> list[float]:
+    """The sum of the products of weights at each distance, over ordered pairs of two different places in the list."""
 
 class ItemSets:
     """An exact cover problem with few items."""

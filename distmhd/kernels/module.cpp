@@ -15,6 +15,7 @@
 #include "pairs/listed.hpp"
 #include "pairs/pair_pass.hpp"
 #include "planning/trees.hpp"
+#include "sampling/sampling.hpp"
 #include "searching/orbits.hpp"
 #include "searching/search.hpp"
 #include "simplifying/rows.hpp"
@@ -117,6 +118,12 @@ void bind_search(nb::module_& m) {
              })
         .def("count", &Search::count, Released())
         .def("estimate", &Search::estimate, Released())
+        .def("probe",
+             [](Search& self, size_t count, uint64_t seed) {
+                 auto found = released([&] { return self.probe(count, seed); });
+                 return std::pair(to_bytes(found.solutions), found.log_weights);
+             })
+        .def_prop_ro("steps", &Search::steps)
         .def("first_choice", &Search::first_choice, Released())
         .def("find", [](Search& self, const Integers& gains, uint64_t max_steps, uint64_t seed) {
             auto found = released([&] { return self.find(gains, max_steps, seed); });
@@ -232,6 +239,25 @@ void bind_pair_passes(nb::module_& m) {
     });
 }
 
+void bind_sampling(nb::module_& m) {
+    m.def("exact_true_counts", [](const Circuit& circuit) {
+        nb::list counts;
+        for (const auto& limbs : released([&] { return exact_true_counts(circuit); })) counts.append(to_int(limbs));
+        return counts;
+    });
+    m.def("uniform_solutions", [](const Circuit& circuit, size_t count, uint64_t seed) {
+        return to_bytes(released([&] { return uniform_solutions(circuit, count, seed); }));
+    });
+    nb::class_<AnchorPass>(m, "AnchorPass")
+        .def(nb::init<const Circuit&, const Integers&>(), nb::keep_alive<1, 2>(), Released())
+        .def("shares", &AnchorPass::shares, Released());
+    m.def("anchor_seconds", &anchor_seconds, Released());
+    m.def("weighted_histogram", [](nb::bytes solutions, const std::vector<double>& weights, const Integers& distances) {
+        Listed words = listed(solutions);
+        return released([&] { return weighted_histogram({words.begin(), words.end()}, weights, distances); });
+    });
+}
+
 void bind_item_sets(nb::module_& m) {
     nb::class_<ItemSets>(m, "ItemSets")
         .def_static("of", &ItemSets::of, Released())
@@ -297,5 +323,5 @@ NB_MODULE(_native, m) {
     using namespace distmhd;
     nb::set_leak_warnings(false);  // The command skips the last collection, so a cycle at exit is no leak.
     bind_system(m), bind_search(m), bind_circuit(m), bind_pair_passes(m), bind_item_sets(m), bind_planner(m);
-    bind_rows(m), bind_descent(m), bind_vector_paths(m);
+    bind_rows(m), bind_sampling(m), bind_descent(m), bind_vector_paths(m);
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from math import inf
 from typing import NamedTuple
 
-from distmhd.methods import counting, farthest, listing, orbits, paper, products, shared_options, tree, wide
+from distmhd.methods import counting, farthest, listing, orbits, paper, products, samples, shared_options, tree, wide
 from distmhd.space import Space
 from distmhd.tasks.task import Plan, Quote
 
@@ -30,6 +30,7 @@ METHODS = (
     Method("tree", {"tree": tree.Tree}, tree.price),
     Method("wide", {"wide": wide.Wide}, wide.price),
     Method("count", {"count": counting.Counting}),
+    Method("estimate", {"anchors": samples.Anchors, "probes": samples.Probes}),
     Method("mhd", {"paper": paper.Paper}),
     Method("farthest", {"farthest": farthest.Farthest}),
 )

@@ -30,11 +30,13 @@ class TaskWork(Work):
     def __init__(self) -> None:
         self.counters: Counter[str] = Counter()
 
-    def run(self, settings: Settings) -> scheduler.RunStats:
+    def run(self, settings: Settings, keeps_circuit: bool = False) -> scheduler.RunStats:
+        """`keeps_circuit` is for a run within another's planning."""
+        kept = circuits.set_aside() if keeps_circuit else {}
         try:
             return scheduler.run(self, settings, wire.execute)
         finally:
-            circuits.forget()
+            circuits.forget(kept)
 
     def cut(self, whole: Parcel, pieces: int, memory: int) -> list[Parcel]:
         task = wire.decode_task(whole.payload)

@@ -45,6 +45,8 @@ class _Problem(typing.NamedTuple):
 
 # In version 1, a plan has the joins of a tree where it now has a blueprint.
 _TASKS: Any = (tuple[_Problem, tuple[str, Any], float, int],) * 2
+# Version 2 adds the observations.
+_OUTCOMES: Any = tuple[Mapping[str, int], Polynomial, int, tuple[int, ...], bytes, tuple[int, int] | None], Outcome
 _VERSION_1 = msgpack.packb(("distmhd task", 1, *[None] * 4))[:-4]
 
 
@@ -102,11 +104,11 @@ def _check_ranges(problem: Subproblem) -> None:
 
 
 def encode_outcome(outcome: Outcome) -> bytes:
-    return pack("outcome", *outcome._replace(counters=dict(outcome.counters)))
+    return pack("outcome", *outcome._replace(counters=dict(outcome.counters)), version=2)
 
 
 def decode_outcome(data: bytes) -> Outcome:
-    return unpack("outcome", data, Outcome)
+    return Outcome(*unpack("outcome", data, *_OUTCOMES))
 
 
 def pack(kind: str, *fields: object, version: int = 1) -> bytes:

@@ -1,7 +1,7 @@
 """The HD-polynomial as work for the scheduler: a product of factors, each of which is a sum over tasks."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from math import isqrt
 from typing import Any, NamedTuple
@@ -53,12 +53,22 @@ class _Sum:
 
 
 class PolynomialWork(TaskWork):
-    """The memory of `budget` is that of the whole run."""
+    """The memory of `budget` is that of the whole run. `whole` stands for the formula, if that is simplified."""
 
-    def __init__(self, formula: Formula, measured: Collection[int] | None, method: str, budget: Budget) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        measured: Collection[int] | None,
+        method: str,
+        budget: Budget,
+        whole: Whole | None = None,
+    ) -> None:
         super().__init__()
         self.widest: int | None = None
         self._formula, self._measured, self._method, self._budget = formula, measured, method, budget
+        self._whole = whole
+        self.on_plan: Callable[[float], object] = lambda seconds: None
+        """Told the expected core-seconds."""
         self._free: Counter[int] = Counter()
         self._factors: list[Factor] = []
         self._sums: list[_Sum] = []
@@ -75,6 +85,7 @@ class PolynomialWork(TaskWork):
         factors, totals = [factor for factor, _, _ in planned], [total for _, total, _ in planned]
         state = wire.pack("job", tuple(self._free.items()), factors, totals, version=len(_STATES))
         self.resume(state)
+        self.on_plan(sum(task.seconds for _, _, task in planned if task))
         return state, [parcel(task, part) for part, (_, _, task) in enumerate(planned) if task]
 
     def resume(self, state: bytes) -> None:
@@ -135,7 +146,9 @@ class PolynomialWork(TaskWork):
         return [(Factor("mhd", 1, solutions, None, None), total_distance, task)]
 
     def _plan(self, budget: Budget) -> list[_Planned]:
-        if (whole := Whole.of(simplify(self._formula, self._measured), budget, listing.COMPARING)) is None:
+        if (
+            whole := self._whole or Whole.of(simplify(self._formula, self._measured), budget, listing.COMPARING)
+        ) is None:
             return [(Factor("simplification", 1, 0, None, None), None, None)]
         simplified = whole.simplified
         self._free = Counter(simplified.free.values())

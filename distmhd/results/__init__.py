@@ -1,6 +1,17 @@
 """What the functions return. Stored pickles name these classes here."""
 
-from distmhd.results.counts import Count, Distribution, Forecast
-from distmhd.results.picks import Decision, DiverseSet, FarthestPair
+from distmhd.results.counts import Count, DistanceCounts, Distribution, Forecast
+from distmhd.results.estimates import Estimate
+from distmhd.results.picks import Decision, DiverseSet, FarthestPair, Sample
 
-__all__ = ["Count", "Decision", "Distribution", "DiverseSet", "FarthestPair", "Forecast"]
+__all__ = [
+    "Count",
+    "Decision",
+    "DistanceCounts",
+    "Distribution",
+    "DiverseSet",
+    "Estimate",
+    "FarthestPair",
+    "Forecast",
+    "Sample",
+]

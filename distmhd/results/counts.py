@@ -11,12 +11,17 @@ from distmhd.base import counted
 from distmhd.base.numbers import format_duration, format_size, from_decimal, rounded, to_decimal
 from distmhd.display.files import csv_lines
 from distmhd.display.summary import NO_SOLUTION, Summary, method_used
-from distmhd.results.result import Result
+from distmhd.results.picks import named
+from distmhd.results.result import Charted, Result
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from matplotlib.figure import Figure
+
+LONG_SECONDS = 3600
+INSTEAD = "`distmhd estimate` gives the distribution with error bars in seconds"
+"""What to say of a `solve` that would take longer than that, or has run out of time."""
 
 _REPR_COEFFICIENTS = 32
 _REPR_DIGITS = 60
@@ -25,7 +30,7 @@ _SOLUTION_DIGITS = 45
 
 
 @dataclass(frozen=True, repr=False)
-class Distribution(Result):
+class Distribution(Charted):
     """The HD-polynomial of a formula."""
 
     variables: int
@@ -58,16 +63,11 @@ class Distribution(Result):
 
         return draw(self.polynomial, self.solutions, self._mean(), path)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the columns `distance` and `pairs`, with a row for each distance from 0 to the greatest."""
-        with open(path, "w", encoding="ascii", newline="") as file:
-            file.writelines(csv_lines(self.polynomial))
+    def _csv_lines(self) -> Iterator[str]:
+        return csv_lines(self.polynomial)
 
     def __repr__(self) -> str:
-        shown = [_short(pairs) for pairs in self.polynomial[:_REPR_COEFFICIENTS]]
-        if more := len(self.polynomial) - len(shown):
-            shown.append(f"<{more} more>")
-        polynomial = f"[{', '.join(shown)}]"
+        polynomial = _listed(self.polynomial)
         return f"Distribution(variables={self.variables}, solutions={_short(self.solutions)}, polynomial={polynomial})"
 
     def _mean(self) -> float | None:
@@ -106,19 +106,86 @@ class Distribution(Result):
 
 
 @dataclass(frozen=True, repr=False)
+class DistanceCounts(Charted):
+    """The solutions by their distance from one assignment."""
+
+    variables: int
+    solutions: int
+    counts: list[int]
+    """`counts[k]` solutions are at distance k. Empty if there is no solution."""
+    stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def max_distance(self) -> int | None:
+        return len(self.counts) - 1 if self.counts else None
+
+    @property
+    def min_distance(self) -> int | None:
+        return next((k for k, count in enumerate(self.counts) if count), None)
+
+    @property
+    def mean_distance(self) -> "Fraction | None":
+        from fractions import Fraction
+
+        return Fraction(sum(k * count for k, count in enumerate(self.counts)), self.solutions) if self.counts else None
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """As for a Distribution."""
+        from distmhd.display.plot import draw
+
+        return draw(self.counts, self.solutions, self._mean(), path, "Solutions")
+
+    def to_json(self) -> dict[str, Any]:
+        distances = {
+            "max_distance": self.max_distance,
+            "min_distance": self.min_distance,
+            "mean_distance": self._mean(),
+        }
+        counts = list(map(to_decimal, self.counts))
+        return self._json(self.stats, solutions=to_decimal(self.solutions), **distances, counts=counts)
+
+    def __repr__(self) -> str:
+        counts = _listed(self.counts)
+        return f"DistanceCounts(variables={self.variables}, solutions={_short(self.solutions)}, counts={counts})"
+
+    def _mean(self) -> float | None:
+        return None if (mean := self.mean_distance) is None else float(mean)
+
+    def _csv_lines(self) -> Iterator[str]:
+        return csv_lines(self.counts, "solutions")
+
+    def _summary(self) -> Summary:
+        if not self.counts:
+            return Summary(NO_SOLUTION, self.stats, unsatisfiable=True)
+        distances = f"greatest {self.max_distance}, least {self.min_distance}, mean {self._mean():.2f}"
+        facts = [("Solutions", rounded(self.solutions, _SOLUTION_DIGITS)), ("Distance", distances)]
+        return Summary(facts, self.stats, polynomial=self.counts, counted="Solutions")
+
+
+@dataclass(frozen=True, repr=False)
 class Count(Result):
     """The number of solutions."""
 
     variables: int
     solutions: int
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    each: Mapping[int | str, int] | None = None
+    """If it was asked for: from each variable's name or number to the solutions in which it is true."""
+    names: Mapping[int, str] | None = None
 
     def to_json(self) -> dict[str, Any]:
-        return self._json(self.stats, solutions=to_decimal(self.solutions))
+        each = {} if self.each is None else {"each": {str(x): to_decimal(count) for x, count in self.each.items()}}
+        return self._json(self.stats, solutions=to_decimal(self.solutions), **each, **named(self.names))
 
     def _summary(self) -> Summary:
         in_full = f"{self.solutions:,}" if self.solutions < 10**_SOLUTION_DIGITS else to_decimal(self.solutions)
-        return Summary([("Solutions", in_full)], self.stats, unsatisfiable=not self.solutions)
+        names, total = self.names or {}, self.solutions
+        each = [
+            (f"{x} {names[x]}" if isinstance(x, int) and x in names else str(x), rounded(count), f"{count / total:.1%}")
+            for x, count in (self.each if self.each and total else {}).items()
+        ]
+        table = [("Variable", "True in", "Share"), *each] if each else []
+        return Summary([("Solutions", in_full)], self.stats, unsatisfiable=not total, table=table)
 
     def __repr__(self) -> str:
         return f"Count(variables={self.variables}, solutions={_short(self.solutions)})"
@@ -156,7 +223,15 @@ class Forecast(Result):
             ("Memory", format_size(self.memory)),
             ("Time", time),
         ]
+        facts += [("Instead", INSTEAD)] if self.seconds > LONG_SECONDS else []
         return Summary(facts, {})
+
+
+def _listed(counts: list[int]) -> str:
+    shown = [_short(count) for count in counts[:_REPR_COEFFICIENTS]]
+    if more := len(counts) - len(shown):
+        shown.append(f"<{more} more>")
+    return f"[{', '.join(shown)}]"
 
 
 def _short(number: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from distmhd.base.numbers import rounded, to_decimal
 from distmhd.display.summary import NO_SOLUTION, Facts, Solution, Summary, compared
 from distmhd.results.result import Result
 
@@ -25,7 +26,7 @@ class Decision(Result):
         return self.solution is not None
 
     def to_json(self) -> dict[str, Any]:
-        return self._json(self.stats, satisfiable=self.satisfiable, solution=self.solution, **_named(self.names))
+        return self._json(self.stats, satisfiable=self.satisfiable, solution=self.solution, **named(self.names))
 
     def _summary(self) -> Summary:
         if self.solution is None:
@@ -51,7 +52,7 @@ class FarthestPair(Result):
 
     def to_json(self) -> dict[str, Any]:
         answer = {"max_distance": self.max_distance, "upper_bound": self.upper_bound, "proven": self.proven}
-        return self._json(self.stats, **answer, pair=self.pair and list(self.pair), **_named(self.names))
+        return self._json(self.stats, **answer, pair=self.pair and list(self.pair), **named(self.names))
 
     def _summary(self) -> Summary:
         groups = compared(self.pair, ["In both", "Only in the first", "Only in the second"]) if self.pair else []
@@ -85,7 +86,7 @@ class DiverseSet(Result):
 
     def to_json(self) -> dict[str, Any]:
         answer = {"min_distance": self.min_distance, "upper_bound": self.upper_bound, "proven": self.proven}
-        return self._json(self.stats, **answer, picks=self.picks, **_named(self.names))
+        return self._json(self.stats, **answer, picks=self.picks, **named(self.names))
 
     def _summary(self) -> Summary:
         groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
@@ -106,5 +107,33 @@ class DiverseSet(Result):
         return found
 
 
-def _named(names: Names) -> dict[str, Any]:
+@dataclass(frozen=True, repr=False)
+class Sample(Result):
+    """Independent solutions, each drawn with the same chance. One may come twice."""
+
+    variables: int
+    picks: list[Solution]
+    solutions: int
+    """The number that they were drawn from."""
+    seed: int
+    stats: Mapping[str, Any] = field(default_factory=dict)
+    names: Names = None
+
+    def to_json(self) -> dict[str, Any]:
+        answer = {"solutions": to_decimal(self.solutions), "seed": self.seed, "picks": self.picks}
+        return self._json(self.stats, **answer, **named(self.names))
+
+    def __repr__(self) -> str:
+        return f"Sample(variables={self.variables}, picks=<{len(self.picks)} solutions>, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        facts = [
+            ("Solutions", rounded(self.solutions)),
+            ("Picks", f"{len(self.picks):,}, uniform, with the seed {self.seed}"),
+        ]
+        groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
+        return Summary(facts if self.picks else NO_SOLUTION, self.stats, groups, (), not self.picks, self.names)
+
+
+def named(names: Names) -> dict[str, Any]:
     return {} if names is None else {"names": {str(x): name for x, name in names.items()}}

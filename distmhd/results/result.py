@@ -3,10 +3,14 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from distmhd.base import counted
+from distmhd.display.files import Path
 from distmhd.display.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 
@@ -45,3 +49,18 @@ class Result:
         from distmhd.display.notebook import html
 
         return html(self._full_summary())
+
+
+class Charted(Result):
+    """A result with a figure for each distance."""
+
+    def plot(self, path: Path | None = None) -> "Figure":
+        raise NotImplementedError
+
+    def to_csv(self, path: Path) -> None:
+        """Write a heading, and a row for each distance from 0 to the greatest."""
+        with open(path, "w", encoding="ascii", newline="") as file:
+            file.writelines(self._csv_lines())
+
+    def _csv_lines(self) -> Iterator[str]:
+        raise NotImplementedError

@@ -25,7 +25,7 @@ def steps_in(seconds: float) -> int:
 
 
 def estimate_listing(search: Search, effort: float) -> ListingSize:
-    """From about `effort` seconds of random descents. Too few descents tend to miss most of the tree."""
+    """From about `effort` seconds of random probes. Too few probes tend to miss most of the tree."""
     steps, solutions = search.estimate(steps_in(effort), 0)
     return ListingSize(steps * SEARCH_STEP_SECONDS, solutions)
 

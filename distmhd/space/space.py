@@ -102,6 +102,11 @@ class Space:
         """Learn the count, unless nothing fits the memory."""
         self._explore(self._is_counted_or_stuck, use)
 
+    def make_explicit(self, use: Use, patience: float = inf) -> bool:
+        """Get a list or a circuit, unless nothing fits the memory or the effort passes `patience`."""
+        self._explore(lambda: self.is_explicit or self.trees.is_over or self._effort >= patience, use)
+        return self.is_explicit or (self.listing_seconds(use) < patience and self.try_listing(patience, use.most))
+
     def branching_order(self) -> list[int]:
         """The shown variables, those first whose values leave the least to do."""
         return crossing_order(self.component, self.trees.modelled[1])
@@ -181,7 +186,7 @@ class Space:
         return int.from_bytes(self.listed[position * size : (position + 1) * size], "little")
 
     def listing_size(self, effort: float = 0.0) -> listing.ListingSize:
-        """Exact with a list or a circuit, and otherwise from `effort` seconds of random descents, or earlier ones."""
+        """Exact with a list or a circuit, and otherwise from `effort` seconds of random probes, or earlier ones."""
         least, most = ESTIMATE_SECONDS
         if not self.is_explicit and (effort := min(max(effort, least), most)) > self._estimated_with:
             self._estimate, self._estimated_with = listing.estimate_listing(self.search, effort), effort

@@ -1,5 +1,7 @@
 """The circuits of a task's two sides. The tasks of one job share a blueprint, so the last circuit is kept."""
 
+from functools import lru_cache
+
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.model import Constraint, Subproblem
@@ -7,7 +9,8 @@ from distmhd.space import Blueprint, Compiled, Compiler, Component, literals_of
 
 NO_LIMIT = 1 << 62
 
-_kept: dict[tuple[tuple[Constraint, ...], Blueprint], Circuit] = {}
+_Kept = dict[tuple[tuple[Constraint, ...], Blueprint], Circuit]
+_kept: _Kept = {}
 
 
 def keep(component: Component, tree: Compiled) -> Blueprint:
@@ -16,8 +19,19 @@ def keep(component: Component, tree: Compiled) -> Blueprint:
     return tree.blueprint
 
 
-def forget() -> None:
+@lru_cache(1)
+def anchor_pass(circuit: Circuit, distances: tuple[int, ...]) -> _native.AnchorPass:
+    return _native.AnchorPass(circuit, distances)
+
+
+def set_aside() -> _Kept:
+    return dict(_kept)
+
+
+def forget(but: _Kept | None = None) -> None:
     _kept.clear()
+    _kept.update(but or {})
+    anchor_pass.cache_clear()
     _native.release_tables()
 
 

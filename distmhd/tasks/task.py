@@ -63,6 +63,8 @@ class Outcome(NamedTuple):
     residues: tuple[int, ...] = ()
     solutions: bytes = b""
     pair: tuple[int, int] | None = None
+    observations: tuple[int, int, tuple[bytes, ...]] | None = None
+    """Their stream, the number of the first, and each as little-endian doubles."""
 
 
 def polynomial_outcome(problem: Subproblem, value: Polynomial) -> Outcome:

@@ -1,9 +1,8 @@
-// Walks over the search tree: all of it, up to one solution, or by random descents.
+// Walks over the search tree: all of it, up to one solution, or by random probes.
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <stdexcept>
-#include <tuple>
 
 #include "searching/search.hpp"
 
@@ -39,31 +38,6 @@ Search::Choice Search::choose_by_gain(const std::vector<int64_t>& gains, Random&
     return best;
 }
 
-template <class Choose, class Visit>
-bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
-    uint64_t start = pulse_.spent();
-    Mark root = mark();
-    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t>> path;
-    Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
-    bool whole = false;
-    while (pulse_.spent() - start <= max_steps) {
-        if (status == Status::kOpen) {
-            Choice next = choice();
-            path.emplace_back(mark(), next, tightest_, tightest_weight_);
-            status = decide(next.variable, next.value);
-            continue;
-        }
-        if (status == Status::kSolved && !visit()) break;
-        if ((whole = path.empty())) break;
-        auto [before, tried, row, row_weight] = path.back();
-        path.pop_back();
-        undo(before);
-        status = refute(tried, row, row_weight);
-    }
-    undo(root);
-    return whole;
-}
-
 std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions) {
     Solutions solutions;
     auto keep = [&] {
@@ -86,8 +60,8 @@ std::pair<double, double> Search::estimate(uint64_t steps, uint64_t seed) {
     Random random(seed);
     double all_steps = 0, solutions = 0;
     Mark root = mark();
-    size_t descents = 0;
-    for (uint64_t end = pulse_.spent() + steps; !descents || pulse_.spent() < end; descents++) {
+    size_t probes = 0;
+    for (uint64_t end = pulse_.spent() + steps; !probes || pulse_.spent() < end; probes++) {
         double like_it = 1;  // How many nodes of the tree this one stands for.
         Status status = propagate();
         while (status == Status::kOpen && like_it < kHopeless) {
@@ -102,7 +76,7 @@ std::pair<double, double> Search::estimate(uint64_t steps, uint64_t seed) {
         if (status != Status::kConflict) solutions += like_it;
         undo(root);
     }
-    return {all_steps / descents, solutions / descents};
+    return {all_steps / probes, solutions / probes};
 }
 
 int64_t Search::first_choice() {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <optional>
+#include <tuple>
 #include <vector>
 
 #include "core/pulse.hpp"
@@ -26,9 +27,17 @@ class Search {
     // Their number; nothing past `max_steps`.
     std::optional<uint64_t> count(uint64_t max_steps);
 
-    // Knuth's estimate of the steps and the solutions of `list`, from random descents, which together take about
+    // Knuth's estimate of the steps and the solutions of `list`, from random probes, which together take about
     // `steps`.
     std::pair<double, double> estimate(uint64_t steps, uint64_t seed);
+
+    struct Probes {
+        Solutions solutions;
+        std::vector<double> log_weights;
+    };
+
+    // The solutions that `count` random probes reach, with the natural logarithms of their weights.
+    Probes probe(size_t count, uint64_t seed);
 
     // The signed literal on which the search would branch first, or 0 if propagation leaves no choice.
     int64_t first_choice();
@@ -112,5 +121,30 @@ class Search {
     Status root_status_;
     Pulse pulse_;
 };
+
+template <class Choose, class Visit>
+bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
+    uint64_t start = pulse_.spent();
+    Mark root = mark();
+    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t>> path;
+    Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
+    bool whole = false;
+    while (pulse_.spent() - start <= max_steps) {
+        if (status == Status::kOpen) {
+            Choice next = choice();
+            path.emplace_back(mark(), next, tightest_, tightest_weight_);
+            status = decide(next.variable, next.value);
+            continue;
+        }
+        if (status == Status::kSolved && !visit()) break;
+        if ((whole = path.empty())) break;
+        auto [before, tried, row, row_weight] = path.back();
+        path.pop_back();
+        undo(before);
+        status = refute(tried, row, row_weight);
+    }
+    undo(root);
+    return whole;
+}
 
 }  // namespace distmhd

@@ -20,6 +20,6 @@ inline Register load_odd_lanes(const Register* from) { return _mm256_srli_epi64(
 
 }  // namespace
 
-const VectorPath kAvx2 = {"avx2", tile, dot, distances, tally};
+const VectorPath kAvx2 = {"avx2", tile, dot, distances, tally, add_shares};
 
 }  // namespace distmhd

@@ -31,6 +31,6 @@ inline Register load_odd_lanes(const Register* from) {
 
 }  // namespace
 
-const VectorPath kAvx512 = {"avx512", tile, dot, distances, tally};
+const VectorPath kAvx512 = {"avx512", tile, dot, distances, tally, add_shares};
 
 }  // namespace distmhd

@@ -155,3 +155,28 @@ bool tally(const uint64_t* distances, size_t size, uint64_t* histogram) {
     }
     return true;
 }
+
+// A vector of the result stays in a register while the shorter factor passes along the longer.
+void add_shares(const ShareSum& from, const uint32_t* ways, const double* chances, size_t count, const Shares& own,
+                double* values) {
+    constexpr int64_t kWidth = kVectorBytes / 8;
+    using Doubles = double __attribute__((vector_size(kVectorBytes), aligned(8)));
+    for (size_t k = 0; k < own.size + kSharePadding; k += kWidth) *reinterpret_cast<Doubles*>(values + k) = Doubles{};
+    for (size_t w = 0; w < count; w++) {
+        const Shares &left = from.left[ways[2 * w]], &right = from.right[ways[2 * w + 1]];
+        bool swaps = left.size > right.size;
+        const double *a = from.left_values + left.start, *b = from.right_values + right.start;
+        const double *shorter = swaps ? b : a, *longer = swaps ? a : b;
+        int64_t few = swaps ? right.size : left.size, many = swaps ? left.size : right.size;
+        int64_t offset = (left.least + right.least - own.least) >> from.shift;
+        for (int64_t k = -(offset % kWidth); k < few + many - 1; k += kWidth) {
+            auto term = [&](int64_t i) { return shorter[i] * *reinterpret_cast<const Doubles*>(longer + k - i); };
+            Doubles sums[4] = {};  // An addition takes four cycles.
+            int64_t i = k < many ? 0 : k - many + 1, end = k + kWidth < few ? k + kWidth : few;
+            for (; i + 4 <= end; i += 4)
+                sums[0] += term(i), sums[1] += term(i + 1), sums[2] += term(i + 2), sums[3] += term(i + 3);
+            for (; i < end; i++) sums[0] += term(i);
+            *reinterpret_cast<Doubles*>(values + offset + k) += chances[w] * (sums[0] + sums[1] + (sums[2] + sums[3]));
+        }
+    }
+}

@@ -70,6 +70,22 @@ struct Columns {
 
 constexpr size_t kMostTallied = 1024;
 
+// The shares of a state's solutions by their distance from an anchor: `size` values from `start`, the first of which
+// is for the distance `least`. At least kSharePadding zeros lie on either side.
+struct Shares {
+    size_t start;
+    uint32_t least, size;
+};
+
+constexpr size_t kSharePadding = 8;
+
+// The two children of a join. Successive shares are 2^shift apart in distance.
+struct ShareSum {
+    const Shares *left, *right;
+    const double *left_values, *right_values;
+    uint32_t shift;
+};
+
 struct VectorPath {
     const char* name;
     // Add to the parent what the ways of `rows` on the first side and `columns` on the second contribute.
@@ -81,6 +97,9 @@ struct VectorPath {
     void (*distances)(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out);
     // Count up to kMostTallied distances into a histogram. False, with nothing counted, if they spread too widely.
     bool (*tally)(const uint64_t* distances, size_t size, uint64_t* histogram);
+    // Write a state's shares, and the zeros after them, from its `count` ways, each a left and a right state.
+    void (*add_shares)(const ShareSum& from, const uint32_t* ways, const double* chances, size_t count,
+                       const Shares& own, double* values);
 };
 
 extern const VectorPath kPortable, kAvx2, kAvx512;

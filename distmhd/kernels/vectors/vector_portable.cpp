@@ -55,6 +55,6 @@ void distances(const uint64_t* solution, const Columns& columns, size_t size, ui
 
 }  // namespace
 
-const VectorPath kPortable = {"portable", tile, dot, distances, tally};
+const VectorPath kPortable = {"portable", tile, dot, distances, tally, add_shares};
 
 }  // namespace distmhd

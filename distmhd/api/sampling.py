@@ -1,0 +1,180 @@
+"""The public functions that draw random solutions: estimate and sample."""
+
+import os
+import re
+import time
+from contextlib import suppress
+from decimal import Decimal
+from math import ceil, floor, inf, log
+from typing import TYPE_CHECKING, Any
+
+from distmhd.api.arguments import (
+    IMPROVING_SECONDS,
+    Over,
+    Size,
+    Source,
+    as_bytes,
+    as_formula,
+    as_measured,
+    check_timeout,
+    names_in,
+    scope,
+    whole_number,
+)
+from distmhd.base import quoted
+from distmhd.display import files
+from distmhd.errors import InputError, OutOfTimeError, RunError
+from distmhd.formula import Formula
+from distmhd.pulse import listening, time_limit
+from distmhd.results import Estimate, Sample
+from distmhd.run.settings import Settings
+from distmhd.sampling.explicit import Explicit
+from distmhd.space import Budget
+
+if TYPE_CHECKING:
+    from distmhd.sampling.work import EstimateWork
+
+GRACE = 3
+"""With no sample yet, `estimate` goes on to this many times its timeout."""
+FEWEST_EFFECTIVE = 100
+PICK_BYTES = 40
+"""For each variable of each pick, as a list and as text."""
+
+
+def estimate(
+    formula: Source,
+    *,
+    error: float | str = "5%",
+    samples: int | None = None,
+    seed: int = 0,
+    over: Over = None,
+    project: Over = None,
+    workers: int | None = None,
+    ray: str | None = None,
+    tasks: int | None = None,
+    memory: Size = None,
+    timeout: float | None = IMPROVING_SECONDS,
+    checkpoint: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    csv: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    **reading: Any,
+) -> Estimate:
+    """The distribution of distances with 95% intervals, for when `solve` would take too long.
+
+    Args:
+        error: Stop once nine coefficients in ten are within this: a share, or a text such as "5%".
+        samples: Stop at this many samples instead, and sample even where the exact answer would be cheaper.
+        seed: With the number of samples, it fixes the answer.
+        timeout: Stop after this many seconds in any case. KeyboardInterrupt and RunError carry the estimate so far as
+            their attribute `result`.
+
+    The other arguments are those of `solve`.
+    """
+    from distmhd.sampling.work import EnoughError, EstimateWork, Goal
+
+    start, seconds = time.perf_counter(), check_timeout(timeout) or inf
+    samples = None if samples is None else whole_number(samples, "samples", 1)
+    goal = Goal(as_share(error), samples, whole_number(seed, "seed", 0), seconds)
+    settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
+    files.check(plot, csv, [formula, checkpoint])
+    with time_limit(timeout):
+        formula = as_formula(formula, project, **reading)
+    work = EstimateWork(formula, as_measured(formula, over), goal, settings)
+
+    def watch() -> None:
+        if (spent := time.perf_counter() - start) > seconds * (1 if work.has_result else GRACE):
+            raise OutOfTimeError(f"out of time after {spent:.0f} s, before the first sample; give a longer --timeout")
+
+    stopped = None
+    try:
+        with suppress(EnoughError), listening(watch):
+            work.run(settings)
+    except (KeyboardInterrupt, RunError) as stop:
+        stopped = (
+            "timeout" if isinstance(stop, OutOfTimeError) else "failure" if isinstance(stop, RunError) else "interrupt"
+        )
+        if work.has_result and stopped != "timeout":
+            vars(stop)["result"] = _estimate(formula, work, goal.seed, start, stopped)
+        if not work.has_result or stopped != "timeout":
+            raise
+    result = _estimate(formula, work, goal.seed, start, stopped)
+    files.write_or_warn((csv, result.to_csv), (plot, result.plot))
+    return result
+
+
+def sample(
+    formula: Source,
+    k: int,
+    *,
+    seed: int | None = None,
+    project: Over = None,
+    memory: Size = None,
+    timeout: float | None = None,
+    **reading: Any,
+) -> Sample:
+    """k independent solutions, each exactly uniform. Where that is out of reach, it raises RunError.
+
+    With no `seed`, it takes a new one, which the result gives. The other arguments are those of `solve`.
+    """
+    start, k = time.perf_counter(), whole_number(k, "k", 1)
+    seed = int.from_bytes(os.urandom(4)) if seed is None else whole_number(seed, "seed", 0)
+    budget = Budget.of(Settings(memory=as_bytes(memory)))
+    with time_limit(check_timeout(timeout)):
+        formula = as_formula(formula, project, **reading)
+        if PICK_BYTES * k * (formula.variables // 4 + 4) > max(budget.memory, 1 << 26):
+            raise RunError(f"{k:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
+        explicit = Explicit(formula, budget, "an exactly uniform sample", timeout is not None)
+        labels = [0, *map(formula.label, range(1, formula.variables + 1))]
+        picks = [[labels[x] for x in true] for true in explicit.sample(k, seed)]
+    stats = {"method": "auto", "seconds": round(time.perf_counter() - start, 4)}
+    return Sample(formula.variables, picks, explicit.solutions, seed, stats, names_in(formula, picks), **scope(formula))
+
+
+def as_share(error: float | str) -> float:
+    match = re.fullmatch(r"(\d*\.?\d+(?:e-\d{1,3})?)\s*(%?)", str(error).strip())
+    if not match or not 0 < (share := float(match[1]) / (100 if match[2] else 1)) < 1:
+        raise InputError(f"error must lie between 0 and 1, as 0.05 and 5% do, not {quoted(error)}")
+    return share
+
+
+def _estimate(formula: Formula, work: "EstimateWork", seed: int, start: float, stopped: str | None) -> Estimate:
+    from distmhd.sampling.intervals import mean_distance
+
+    stats = {"method": "auto", "tasks": work.tasks, "seconds": round(time.perf_counter() - start, 4)}
+    fields: dict[str, Any] = {"stats": stats | ({"stopped": stopped} if stopped else {}), **scope(formula)}
+    if exact := work.exact_count_and_mean():
+        fields |= {"solutions": exact[0], "mean_distance": None if exact[1] is None else float(exact[1])}
+    if not work.parts:
+        fields |= {name: list(work.exact or ()) for name in ("pairs", "low", "high")}
+        return Estimate(formula.variables, "exact", 0, seed, **fields)
+    intervals, possible = work.pairs(), work.possible()
+    for name, logs, rounding in zip(("pairs", "low", "high"), intervals, (round, floor, ceil), strict=True):
+        fields[name] = [_decimal(value, rounding) if can else 0 for value, can in zip(logs, possible, strict=False)]
+    fields["low"] = [low or 0 for low in fields["low"]]
+    if exact and (equal := work.equal_pairs()) is not None:
+        fields["pairs"][0] = fields["low"][0] = fields["high"][0] = equal
+    if not exact:
+        count, effective = work.solutions(), work.effective_samples()
+        for name, logs, rounding in zip(("", "_low", "_high"), count, (round, floor, ceil), strict=True):
+            fields[f"solutions{name}"] = _decimal(logs[0], rounding)
+        fields |= {
+            "mean_distance": mean_distance(intervals.mean, count.mean[0]),
+            "effective_samples": round(effective, 1),
+        }
+        if effective < FEWEST_EFFECTIVE:
+            cause = "a few probes carry all the weight" if effective else "no probe reached a solution"
+            fields["caveat"] = f"{cause}, so the error cannot be judged; a longer --timeout may help"
+            fields |= {"low": [None] * len(possible), "high": [None] * len(possible)}
+            fields |= {"solutions_low": None, "solutions_high": None}
+    return Estimate(
+        formula.variables, "uniform" if exact else "weighted", work.observations * work.probes, seed, **fields
+    )
+
+
+def _decimal(logarithm: float, rounding: Any) -> Decimal | None:
+    """With four digits. None for an infinite logarithm."""
+    if abs(logarithm) == inf:
+        return None
+    exponent, fraction = divmod(float(logarithm) / log(10), 1)
+    return Decimal(f"{rounding(10 ** (fraction + 3))}e{int(exponent) - 3}")

@@ -1,0 +1,117 @@
+"""From observations to means with 95% intervals.
+
+Observations are dealt into groups, and the intervals come from the spread of the groups' means. Counts pass the range
+of floats, so each column is kept as a logarithm, and its values relative to that.
+"""
+
+from collections.abc import Sequence
+from math import inf, log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from distmhd.pulse import beat
+
+Floats = NDArray[np.float64]
+
+GROUPS = 128
+FEWEST_GROUPS = 12
+"""With fewer observations than this, no interval has an upper end."""
+LOOSEST = 0.4
+"""Nor has one whose standard error is a greater share of its mean: about six observations then carry that."""
+MARKOV = 40
+"""A mean of positive numbers is this many times too high once in this many times at most."""
+SKEW = 1.5
+"""What has not been seen makes the true skewness greater than a sample's. This factor on it gives the coverage."""
+
+
+class Tally:
+    """The sums of the logarithmic observations of each group, which are added in a fixed order."""
+
+    def __init__(self, columns: int) -> None:
+        self.sums = np.full((GROUPS, columns), -inf)
+        self.observations = 0
+
+    def add(self, logs: Floats) -> None:
+        row = self.sums[self.observations % GROUPS, : len(logs)]
+        row[:], self.observations = np.logaddexp(row, logs), self.observations + 1  # No Ctrl-C comes between.
+
+    def means(self, columns: slice, groups: int) -> "Means":
+        logs = self.sums[:groups, columns] - np.log(group_sizes(self.observations))[:groups, None]
+        scale = logs.max(axis=0)
+        return Means(scale, np.exp(logs - np.where(scale > -inf, scale, 0)))
+
+
+def group_sizes(observations: int) -> Floats:
+    return np.array([len(range(group, observations, GROUPS)) for group in range(min(observations, GROUPS))], float)
+
+
+class Means(NamedTuple):
+    """Group g has `exp(scale[k]) * values[g, k]` in column k. What is exact has one row."""
+
+    scale: Floats
+    values: Floats
+
+    @staticmethod
+    def exactly(counts: Sequence[int]) -> "Means":
+        return Means(np.array([log(count) if count else -inf for count in counts]), np.ones((1, len(counts))))
+
+    def times(self, other: "Means") -> "Means":
+        """The product as polynomials, group by group. That of independent estimates has no bias."""
+        short, long = sorted((self, other), key=lambda means: len(means.scale))
+        size, terms = len(long.scale), np.flatnonzero(short.scale > -inf)
+        scale = np.full(len(short.scale) + size - 1, -inf)
+        for k in terms:
+            np.maximum(scale[k : k + size], short.scale[k] + long.scale, out=scale[k : k + size])
+        unit, values = (
+            np.where(scale > -inf, scale, 0),
+            np.zeros((max(len(self.values), len(other.values)), len(scale))),
+        )
+        for k in terms:
+            beat()
+            factors = np.exp(short.scale[k] + long.scale - unit[k : k + size])
+            values[:, k : k + size] += short.values[:, k, None] * (long.values * factors)
+        return Means(scale, values)
+
+    def intervals(self, observations: int) -> "Intervals":
+        sizes = group_sizes(observations)
+        groups, weights = len(sizes), sizes[:, None] / observations
+        mean = (weights * self.values).sum(axis=0) * (self.scale > -inf)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            centre = self.scale + np.log(mean)
+            terms = weights * (self.values / mean - 1)
+            error = np.sqrt((terms**2).sum(axis=0) * groups / max(groups - 1, 1))
+            skew = np.nan_to_num((terms**3).sum(axis=0) / error**3).clip(0)
+        # Student's quantile, with Johnson's term for skewness. A kind of solution that no observation has met may still
+        # be one in `observations` / 3.
+        t = 1.96 + 2.5 / max(groups - 2, 1)
+        unmet = 3 / observations
+        below = np.hypot(t * error, unmet)
+        above = np.hypot((t + SKEW * skew * (2 * t * t + 1) / 6) * error, unmet)
+        is_open = ~(error <= LOOSEST) | (groups < FEWEST_GROUPS)
+        low = centre - np.where(is_open, log(MARKOV), below)
+        return Intervals(centre, low, np.where(is_open, inf, centre + np.nan_to_num(above)))
+
+
+class Intervals(NamedTuple):
+    """Natural logarithms. What has not been seen has -inf for its mean and its lower end."""
+
+    mean: Floats
+    low: Floats
+    high: Floats
+
+    def error(self, share: float) -> float:
+        """The relative error that this share of the columns that were seen is within."""
+        seen = self.mean > -inf
+        widths = np.sort(self.high[seen] - self.low[seen])
+        return float(np.expm1(widths[int(share * (len(widths) - 1) + 0.5)] / 2)) if len(widths) else inf
+
+
+def mean_distance(pairs: Floats, solutions: float) -> float | None:
+    """Over pairs of different solutions, from logarithms."""
+    if not (pairs > -inf).any():
+        return None
+    shares = np.exp(pairs - pairs.max())
+    different = shares.sum() - min(np.exp(min(solutions - pairs.max(), 0)), shares[0])
+    return float(shares @ np.arange(len(shares)) / different) if different > 0 else None

@@ -1,0 +1,213 @@
+"""An estimate as work for the scheduler: rounds of observations, until they are enough."""
+
+import time
+from collections.abc import Collection
+from fractions import Fraction
+from hashlib import sha256
+from math import inf, isqrt, log, prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from distmhd.formula import Formula
+from distmhd.methods import listing, wire
+from distmhd.methods.samples import Batch
+from distmhd.methods.task_work import TaskWork, identity, parcel
+from distmhd.methods.work import PolynomialWork
+from distmhd.model import ZERO, Polynomial
+from distmhd.pulse import beat
+from distmhd.run.settings import Settings
+from distmhd.run.work import Parcel
+from distmhd.sampling import parts
+from distmhd.sampling.intervals import Floats, Intervals, Means, Tally
+from distmhd.sampling.parts import Part
+from distmhd.space import Budget, Component, Space
+from distmhd.space.simplify import simplify
+from distmhd.space.whole import Whole
+
+COMPILING_SHARE, EXACT_SHARE = 0.45, 0.25
+"""Of the time: the most that goes to looking for circuits, and to one component's exact answer."""
+TRIVIAL_SECONDS = 0.005
+MATTERING = 0.9
+"""The error is to be met by this share of the coefficients that have been seen. The last few may take for ever."""
+FIRST_CHECK = 64
+ROUND_SECONDS = 1.0
+TASKS_FOR_A_CORE = 8
+"""In a round, which is ROUND_SECONDS for each core at first, and then a quarter of what has been done."""
+MOST_IN_A_TASK = 4096
+
+_STATE: Any = tuple[Polynomial, tuple[Part, ...]]
+"""The state that begins a checkpoint: the product of what is exact, and the parts."""
+
+
+class Goal(NamedTuple):
+    error: float
+    samples: int | None
+    seed: int
+    seconds: float
+
+
+class EnoughError(Exception):
+    """Ends the run: the observations so far meet the goal."""
+
+
+class EstimateWork(TaskWork):
+    def __init__(self, formula: Formula, measured: Collection[int] | None, goal: Goal, settings: Settings) -> None:
+        super().__init__()
+        self.exact: Polynomial | None = None
+        self.parts: tuple[Part, ...] = ()
+        self.observations = self.tasks = 0
+        """Those of each part that have been taken in, with none missing before them."""
+        self._formula, self._measured, self._goal, self._settings = formula, measured, goal, settings
+        self._cores, self._next_check = settings.room().cores, FIRST_CHECK
+        self._tallies: list[Tally] = []
+        self._waiting: dict[int, dict[int, bytes]] = {}
+
+    @property
+    def has_result(self) -> bool:
+        return self.exact is not None and (self.observations > 0 or not self.parts)
+
+    @property
+    def probes(self) -> int:
+        """The samples in an observation."""
+        return max((part.probes for part in self.parts), default=1)
+
+    def identity(self) -> bytes:
+        return identity(
+            self._formula, None if self._measured is None else sorted(self._measured), "estimate", self._goal.seed
+        )
+
+    def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
+        self.resume(state := wire.pack("estimate", *self._plan(Budget.of(self._settings)._replace(memory=memory))))
+        return state, self.follow_up(0)
+
+    def resume(self, state: bytes) -> None:
+        self.exact, self.parts = wire.unpack("estimate", state, _STATE)
+        self._tallies = [Tally(3 + part.degree) for part in self.parts]
+        digests = (sha256(f"{self._goal.seed} {number}".encode()).digest() for number in range(len(self.parts)))
+        self._waiting = {int.from_bytes(digest[:8]) // 2: {} for digest in digests}
+
+    def follow_up(self, part: int) -> list[Parcel]:
+        tasks = [wire.decode_task(own.task) for own in self.parts]
+        seconds = sum(task.seconds for task in tasks) or 1.0
+        count = max(int(ROUND_SECONDS * self._cores / seconds), self.observations // 4, 2 * self._cores)
+        count = min(count, self._most_observations - self.observations, max(4 * self.observations, 256 * self._cores))
+        size, parcels = min(-(-count // (TASKS_FOR_A_CORE * self._cores)), MOST_IN_A_TASK), []
+        for first in range(self.observations, self.observations + count, size or 1):
+            beat()
+            for task, stream in zip(tasks, self._waiting, strict=True):
+                plan: Any = task.plan
+                # Equal estimates keep the tasks in order, so that few observations wait for a missing one.
+                own = task._replace(
+                    plan=plan._replace(batch=Batch(stream, first, size)), seconds=size * seconds / len(tasks)
+                )
+                parcels.append(parcel(own, 0))
+        return parcels
+
+    def add(self, part: int, result: bytes) -> None:
+        stream, first, rows = wire.decode_outcome(result).observations or (0, 0, ())
+        self._waiting[stream].update(enumerate(rows, first))
+        self.tasks += 1
+        while all(self.observations in rows for rows in self._waiting.values()):
+            for own, tally, waiting in zip(self.parts, self._tallies, self._waiting.values(), strict=True):
+                tally.add(_logarithms(own, np.frombuffer(waiting.pop(self.observations))))
+            self.observations += 1
+            if self.observations >= self._most_observations or self._meets_the_error():
+                raise EnoughError
+
+    def pairs(self) -> Intervals:
+        assert self.exact is not None
+        return self._product(slice(2, None)).times(Means.exactly(self.exact)).intervals(self._complete)
+
+    def possible(self) -> list[bool]:
+        """For each distance, False if no pair can have it."""
+        assert self.exact is not None
+        support = sum(1 << k for k, pairs in enumerate(self.exact) if pairs)
+        for part in self.parts:
+            before = support
+            for shift in range(0, part.degree + 1, part.stride):
+                support |= before << shift
+        return [digit == "1" for digit in reversed(f"{support:b}")]
+
+    def solutions(self) -> Intervals:
+        return self._product(slice(1)).times(Means.exactly([isqrt(sum(self.exact or ZERO))])).intervals(self._complete)
+
+    def effective_samples(self) -> float:
+        """Of the part that has the fewest: the square of the sum of the weights, over the sum of their squares."""
+        totals = [(part, np.logaddexp.reduce(t.sums[:, :2])) for part, t in zip(self.parts, self._tallies, strict=True)]
+        ratios = (
+            part.probes * np.exp(2 * a - b) if a > -inf else 0.0 for part, (a, b) in totals if part.solutions is None
+        )
+        return float(min(ratios))
+
+    def exact_count_and_mean(self) -> tuple[int, Fraction | None] | None:
+        """None if a part is probed."""
+        if self.exact is None or not all(counts := [part.solutions or 0 for part in self.parts]):
+            return None
+        if (solutions := isqrt(sum(self.exact)) * prod(counts)) < 2:
+            return solutions, None
+        mean = Fraction(sum(k * pairs for k, pairs in enumerate(self.exact)), sum(self.exact))
+        mean += sum(Fraction(part.total_distance, count**2) for part, count in zip(self.parts, counts, strict=True))
+        return solutions, mean * solutions / (solutions - 1)
+
+    def equal_pairs(self) -> int | None:
+        """Those at distance 0, where the counts give them."""
+        if self.exact is None or not all(part.all_measured and part.solutions for part in self.parts):
+            return None
+        return self.exact[0] * prod(part.solutions or 0 for part in self.parts)
+
+    @property
+    def _complete(self) -> int:
+        """Ctrl-C may come while an observation is taken in."""
+        return min(tally.observations for tally in self._tallies)
+
+    @property
+    def _most_observations(self) -> int:
+        return 1 << 62 if self._goal.samples is None else -(-self._goal.samples // self.probes)
+
+    def _meets_the_error(self) -> bool:
+        if self._goal.samples is not None or self.observations < self._next_check:
+            return False
+        self._next_check += self._next_check // 8
+        return self._product(slice(2, None)).intervals(self.observations).error(MATTERING) <= self._goal.error
+
+    def _product(self, columns: slice) -> Means:
+        means, *others = (tally.means(columns, self._complete) for tally in self._tallies)
+        for other in others:
+            means = means.times(other)
+        return means
+
+    def _plan(self, budget: Budget) -> tuple[Polynomial, list[Part]]:
+        goal, end = self._goal, time.monotonic() + COMPILING_SHARE * self._goal.seconds
+        if (whole := Whole.of(simplify(self._formula, self._measured), budget, listing.COMPARING)) is None:
+            return ZERO, []
+        most = EXACT_SHARE * goal.seconds if goal.samples is None else TRIVIAL_SECONDS
+        exact: dict[Component, Space] = {}
+        estimated: list[Part] = []
+        for space, copies in whole.spaces():
+            parts.explore(space, max(end - time.monotonic(), goal.seconds / 50))
+            if space.is_empty:
+                return ZERO, []
+            if parts.is_cheaper_exactly(space, most):
+                exact[space.component] = space
+            else:
+                estimated += [parts.part_for(space)] * copies
+        components = [component for component in whole.simplified.components if component in exact]
+        rest = Whole(whole.simplified._replace(components=components), budget, exact)
+        work = PolynomialWork(self._formula, self._measured, "auto", budget, rest)
+        work.run(Settings(self._settings.workers, memory=self._settings.memory), keeps_circuit=True)
+        return work.result()[0], estimated
+
+
+def _logarithms(part: Part, observed: Floats) -> Floats:
+    """Of the solutions, of the mean square of the weights, and of the pairs at each distance."""
+    with np.errstate(divide="ignore"):
+        if part.solutions is None:
+            logs = np.log(observed[1:]) + 2 * observed[0]
+            logs[0] -= observed[0]
+        else:
+            count = log(part.solutions)
+            logs = np.concatenate(([count, 2 * count], np.log(observed) + 2 * count))
+    if part.all_measured:
+        logs[2] = logs[0]
+    return np.asarray(logs[: 3 + part.degree])
