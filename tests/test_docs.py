@@ -90,7 +90,9 @@ def test_links_lead_somewhere(page):
 
 def test_every_flag_and_public_name_is_documented():
     flags = {flag for command in COMMANDS.values() for flag in command.flags.split()} | set(READING)
-    assert [flag for flag in flags if not re.search(rf"\| `--?{flag.replace('_', '-')}\b", read("commands.md"))] == []
+    assert [
+        flag for flag in flags if not re.search(rf"\| `--?{flag.strip('_').replace('_', '-')}\b", read("commands.md"))
+    ] == []
     assert [name for name in distmhd.__all__ if not re.search(rf"`{name}\b", read("python.md"))] == []
 
 

@@ -49,7 +49,7 @@ def draw(polynomial: list[int], solutions: int, mean: float | None, path: Path |
 def draw_estimate(band: Band, title: str, mean: float | None, path: Path | None) -> Figure:
     """Points and not bars, in a colour of their own, so that it is not taken for an exact answer."""
     with _figure("Estimated ordered pairs", path) as (figure, axes):
-        axes.set_title(title, loc="left", fontsize="medium")
+        axes.set_title(title, loc="left", fontsize="medium", wrap=True)
         if any(band.pairs):
             _draw_band(axes, band, mean)
         else:
@@ -89,7 +89,7 @@ def _draw_band(axes: Axes, band: Band, mean: float | None) -> None:
         style["markersize"] = 4
         axes.plot(distances, points, marker="^", markerfacecolor="white", label=label, **style)
     if unseen := [k for k, pairs in enumerate(band.pairs) if pairs is None]:
-        axes.plot(unseen, [base] * len(unseen), "|", color="0.45", markersize=5, clip_on=False, label="Not seen")
+        axes.plot(unseen, [base] * len(unseen), "x", color="0.45", markersize=4, clip_on=False, label="Not seen")
     if mean is not None:
         axes.axvline(mean, color="0.1", linestyle="--", linewidth=0.9, label=f"Mean distance {mean:,.2f}")
     axes.set_ylim(bottom=base)

@@ -85,7 +85,7 @@ class Estimate(Charted):
             return summary._replace(facts=[("Estimate", "not needed: this is the exact answer"), *summary.facts])
         facts = [("Estimate", f"from {self._sampled()}, with the seed {self.seed}")]
         if self.sampling == "uniform":
-            facts.append(("Solutions", f"{rounded(int(self.solutions or 0))} (exact)"))
+            facts.append(("Solutions", f"{rounded(int(self.solutions or 0), 30)} (exact)"))
         elif self.solutions is not None:
             within = "" if self.caveat else f", from {_text(self.solutions_low)} to {_text(self.solutions_high) or '?'}"
             facts.append(("Solutions", f"about {_text(self.solutions)}{within}"))

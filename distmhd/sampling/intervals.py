@@ -83,15 +83,27 @@ class Means(NamedTuple):
             terms = weights * (self.values / mean - 1)
             error = np.sqrt((terms**2).sum(axis=0) * groups / max(groups - 1, 1))
             skew = np.nan_to_num((terms**3).sum(axis=0) / error**3).clip(0)
+            tail = _heavy_tail_error(self.values)
         # Student's quantile, with Johnson's term for skewness. A kind of solution that no observation has met may still
         # be one in `observations` / 3.
         t = 1.96 + 2.5 / max(groups - 2, 1)
         unmet = 3 / observations
         below = np.hypot(t * error, unmet)
         above = np.hypot((t + SKEW * skew * (2 * t * t + 1) / 6) * error, unmet)
-        is_open = ~(error <= LOOSEST) | (groups < FEWEST_GROUPS)
+        above = np.maximum(above, (t + 6 * tail) * tail)
+        is_open = ~(np.maximum(error, tail) <= LOOSEST) | (groups < FEWEST_GROUPS)
         low = centre - np.where(is_open, log(MARKOV), below)
         return Intervals(centre, low, np.where(is_open, inf, centre + np.nan_to_num(above)))
+
+
+def _heavy_tail_error(values: Floats) -> Floats:
+    """The relative standard error of a log-normal with the median and the ninth decile of the groups.
+
+    Where a few rare solutions have most of the neighbours, as in feature models, the groups' own spread is too small.
+    """
+    median, decile = np.quantile(values, [0.5, 0.9], axis=0)
+    sigma = np.nan_to_num(np.log(decile / median) / 1.2816, posinf=0).clip(0, 10)
+    return np.asarray(np.sqrt(np.expm1(sigma**2) / len(values)))
 
 
 class Intervals(NamedTuple):

@@ -29,6 +29,7 @@ def force(monkeypatch, route):
     if route != "any":
         monkeypatch.setattr(Space, "try_listing", lambda self, *_: self.listed is not None or self.system.variables < 2)
         monkeypatch.setattr("distmhd.space.listing.PAIR_SECONDS", 1.0)
+        monkeypatch.setattr("distmhd.space.listing.SEARCH_STEP_SECONDS", 1e-2)
     if route == "from the leaves":
         monkeypatch.setattr(Descents, "trial", lambda *_: None)
         monkeypatch.setattr(entailed, "undetermined", lambda component, _: component.hidden)

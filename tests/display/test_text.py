@@ -12,6 +12,7 @@ from distmhd.base.numbers import format_duration, from_decimal, rounded
 from distmhd.display.chart import binned, chart
 from distmhd.display.files import csv_lines
 from distmhd.display.report import Screen, report
+from distmhd.display.summary import Summary
 
 HUGE = 10**5000
 """Past the length that Python will print."""
@@ -55,7 +56,7 @@ def test_bins_hold_every_pair_once(middle, step, most):
 
 
 def test_bars_are_in_proportion_and_only_zero_has_none():
-    lines = chart([1, 500, 0, 1000], 46, 10, blocks=False)
+    lines = chart(Summary([], {}, polynomial=[1, 500, 0, 1000]), 46, 10, blocks=False)
     assert [line[25:] for line in lines[1:]] == [".", "#" * 10, "", "#" * 20]
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks import families
 from distmhd import Formula
 from tests import oracle
 from tests.run.processes import ROOT, start, wait_until
@@ -74,6 +75,13 @@ def test_a_followed_job_gives_what_solve_gives(cluster, tmp_path):
     solved = json.loads(command(cluster, "solve", path, "--json", "--over", "2-2000").communicate()[0])
     assert submitted.pop("stats").keys() == solved.pop("stats").keys()
     assert submitted == solved
+
+
+def test_a_submitted_estimate_is_the_local_one(cluster, tmp_path):
+    flags = families.write_opb(families.domino(8, 10), tmp_path / "b"), "--samples", 90, "--seed", 2, "--json"
+    submitted = submit(cluster, "--estimate", "--tasks", 6, *flags)
+    local = json.loads(command(cluster, "estimate", *flags).communicate()[0])
+    assert submitted["sampling"] == "uniform" and submitted | {"stats": 0} == local | {"stats": 0}
 
 
 def test_a_stopped_job_has_no_answer_and_keeps_its_checkpoint(cluster, tmp_path):
