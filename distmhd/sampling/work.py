@@ -27,7 +27,8 @@ from distmhd.space.whole import Whole
 
 COMPILING_SHARE, EXACT_SHARE = 0.45, 0.25
 """Of the time: the most that goes to looking for circuits, and to one component's exact answer."""
-TRIVIAL_SECONDS = 0.005
+TRIVIAL_SECONDS = 0.001
+"""A component this quick is solved exactly even where a number of samples is asked for."""
 MATTERING = 0.9
 """The error is to be met by this share of the coefficients that have been seen. The last few may take for ever."""
 FIRST_CHECK = 64

@@ -49,7 +49,9 @@ def _add_copy(model: Any, component: Component) -> list[Any]:
     for row in component.constraints:
         beat()
         literals = [variables[x - 1] if x > 0 else ~variables[-x - 1] for x in row.literals]
-        if row.weights is None and row.low == row.high == 1:
+        if row.low > row.high:
+            model.add_bool_or([])  # CP-SAT takes a constant to lie in an empty range.
+        elif row.weights is None and row.low == row.high == 1:
             model.add_exactly_one(literals)
         else:
             total = LinearExpr.weighted_sum(literals, row.weights or [1] * len(literals))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from distmhd import read
 from distmhd.apart import spread
-from distmhd.api import finding
+from distmhd.api import arguments
 from tests import oracle
 from tests.apart.cases import least_distance
 
@@ -31,5 +31,5 @@ def test_the_three_schedules():
 
 
 def test_the_stated_limits():
-    assert f"after {finding.DIVERSE_TIMEOUT:g} seconds" in TEXT
+    assert f"after {arguments.IMPROVING_SECONDS:g} seconds" in TEXT
     assert f"{spread.MOST_LISTED:,} listed" in TEXT and f"{spread.MOST_CP_SAT_TERMS:,} or fewer" in TEXT

@@ -58,7 +58,7 @@ def test_other_errors_exit_3(error, words):
 
 def test_a_timeout_prints_no_polynomial(large_board):
     done = run("solve", large_board, "--json", "--workers", 1, "--timeout", 0.3, status=3)
-    assert (done.stdout, done.stderr) == ("", "out of time after 0.3 s\n")
+    assert done.stdout == "" and done.stderr.startswith("out of time after 0.3 s; `distmhd estimate` gives")
 
 
 def test_the_timeout_covers_a_silent_pipe():
