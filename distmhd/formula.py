@@ -7,9 +7,11 @@ from distmhd import formats
 from distmhd.base import counted, printable
 from distmhd.errors import InputError
 from distmhd.formats.clauses import checked_names, from_clauses
+from distmhd.formats.costs import Costs, with_costs
 from distmhd.formats.document import Origin, Parsed
 from distmhd.formats.source import Source
 from distmhd.model import Constraint
+from distmhd.model.objective import Limit, Objective
 
 
 class Formula:
@@ -20,6 +22,9 @@ class Formula:
 
     An encoding may add `helpers` further variables, numbered after these. The others determine them, and they are
     neither shown nor measured.
+
+    `objective` is what a gap is measured by, to be minimised unless `maximise` is set. It has a cost for each
+    variable, or maps literals and names to costs, and None to a constant.
 
     `projection` holds the variables that a file asks to project on, or is None.
     """
@@ -32,6 +37,8 @@ class Formula:
     _descriptions: Sequence[str] | None
     _aliases: Mapping[int, str] | None = None
     projection: frozenset[int] | None = None
+    _objective: Objective | None = None
+    _limit: Limit | None = None
 
     def __init__(
         self,
@@ -41,24 +48,36 @@ class Formula:
         names: Sequence[str] | None = None,
         helpers: int = 0,
         clauses: str = "exactly-one",
+        objective: Costs = None,
+        maximise: bool = False,
     ) -> None:
-        self._fill(from_clauses(constraints, variables, names, helpers, clauses))
+        parsed = from_clauses(constraints, variables, names, helpers, clauses)
+        self._fill(with_costs(parsed, objective, maximise, "objective"))
 
     def _fill(self, parsed: Parsed) -> "Formula":
         constraints, self.variables, self.origin, names, self.helpers, self._descriptions, *_ = parsed
-        self._aliases, self.projection = parsed.aliases, parsed.projection
+        self._aliases, self.projection, self._objective = parsed.aliases, parsed.projection, parsed.objective
         self.constraints, self.names = tuple(constraints), None if names is None else tuple(names)
         return self
 
     @staticmethod
-    def from_matrix(matrix: Any, *, transpose: bool = False, names: Sequence[str] | None = None) -> "Formula":
+    def from_matrix(
+        matrix: Any,
+        *,
+        transpose: bool = False,
+        names: Sequence[str] | None = None,
+        costs: Costs = None,
+        maximise: bool = False,
+    ) -> "Formula":
         """Exact cover by the rows of a 0/1 matrix: lists, a NumPy array or a SciPy sparse matrix.
 
-        Each row is an option and each column an item; `transpose` swaps the two. `names` names the options.
+        Each row is an option and each column an item; `transpose` swaps the two. `names` names the options, and
+        `costs` is their `objective`.
         """
         from distmhd.formats.objects import from_matrix
 
-        return Formula(())._fill(from_matrix(matrix, transpose, checked_names(names)))
+        parsed = from_matrix(matrix, transpose, checked_names(names))
+        return Formula(())._fill(with_costs(parsed, costs, maximise, "costs"))
 
     @staticmethod
     def from_options(
@@ -66,16 +85,19 @@ class Formula:
         *,
         primary: Iterable[Hashable] | None = None,
         secondary: Iterable[Hashable] = (),
+        costs: Costs = None,
+        maximise: bool = False,
     ) -> "Formula":
         """Exact cover by `options`, each a collection of items. The keys of a dict name its options.
 
         A solution covers each primary item exactly once and each secondary item at most once. By default, every item
-        that is not secondary is primary.
+        that is not secondary is primary. `costs` is the options' `objective`.
         """
         from distmhd.formats.objects import from_options
 
         options, names = (options.values(), options) if isinstance(options, Mapping) else (options, None)
-        return Formula(())._fill(from_options(options, checked_names(names), primary, secondary))
+        parsed = from_options(options, checked_names(names), primary, secondary)
+        return Formula(())._fill(with_costs(parsed, costs, maximise, "costs"))
 
     def __repr__(self) -> str:
         source = "" if self.origin is None else f", from {self.origin.name}"

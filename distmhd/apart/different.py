@@ -29,7 +29,7 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
             else:
                 found[solution & shown] = solution
         while len(found) < wanted:
-            finder = Finder(Compiler(_without(component, found, shown, by_true)), space.budget.threads)
+            finder = Finder(Compiler(without(component, found, shown, by_true)), space.budget.threads)
             finder.take_turn(effort, space.finder.cp_sat_seconds > 0)
             if finder.found is not None:
                 found[finder.found & shown] = finder.found
@@ -44,9 +44,10 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
     return list(found.values())
 
 
-def _without(component: Component, solutions: Iterable[int], shown: int, by_true: bool) -> Component:
+def without(component: Component, solutions: Iterable[int], shown: int, by_true: bool) -> Component:
     """`by_true` asks for more, in a far shorter clause: that a true variable of each solution is false."""
     variables = [x for x, is_shown in enumerate(component.values(shown), 1) if is_shown]
     flipped = ([-x if values[x - 1] else x for x in variables] for values in map(component.values, solutions))
     others = (tuple(x for x in literals if x < 0 or not by_true) for literals in flipped)
-    return component._replace(constraints=(*component.constraints, *(Constraint(row, 1, len(row)) for row in others)))
+    rows = (*component.constraints, *(Constraint(row, 1, len(row)) for row in others))
+    return component._replace(constraints=rows, cost_rows=0)

@@ -2,122 +2,33 @@
 
 import random
 import time
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, islice, product
-from math import comb, prod
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import comb
 
-from distmhd.apart import packing, relaxation
+from distmhd.apart import packing
 from distmhd.apart.clique import far_cliques
-from distmhd.apart.different import different_solutions
+from distmhd.apart.picking import CP_SAT_TURN_SECONDS, FIRST_TURN_SECONDS, MOST_CP_SAT_TERMS, MOST_LISTED, Pick, Picking
+from distmhd.apart.replacing import Replacing
 from distmhd.apart.responses import LocalSearch, bundled
 from distmhd.apart.whole import WholePair
-from distmhd.errors import RunError
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.space import Budget, Component, Simplified, Space, Use, bits_of, cpsat, multipliers
-
-MOST_LISTED = 12_000
-"""The clique search compares all pairs in Python, which takes about five seconds for this many solutions."""
-MOST_CP_SAT_TERMS = 60_000
-"""Pairs times variables. Past this, CP-SAT is slow to build, to start and to stop, and proves nothing."""
-FIRST_TURN_SECONDS = 0.02
-CP_SAT_TURN_SECONDS = 0.5
-MULTIPLIER_STEPS = 80
-PICK_BYTES = 32
-"""About what a variable takes in a pick, as a set that is checked and as a list that is shown."""
-
-Pick = Sequence[int]
-"""A solution for each component, and then for each free variable."""
+from distmhd.space import Simplified, Space, cpsat
 
 
-class SetSearch:
-    """No k solutions have a least distance above `upper`, and `picks` are different ones with that of `lower`."""
+class SetSearch(Picking):
+    """The score is the least distance. Only a positive one beats the first picks, so better picks are different."""
 
     def __init__(self, simplified: Simplified, spaces: list[Space], k: int, settings: Settings) -> None:
-        self.k, self.methods = k, set[str]()
-        self._simplified, self._budget = simplified, Budget.of(settings)
         self._pair = WholePair(simplified, spaces, settings)
-        free = {distance: Space(Component((), (distance,)), self._budget) for distance in set(simplified.free.values())}
-        for space in free.values():
-            space.listed = bytes(8) + (1).to_bytes(8, "little")
-            space.any_solution()
-        self._spaces = [*spaces, *map(free.__getitem__, simplified.free.values())]
-        self._places: dict[Space, list[int]] = defaultdict(list)
-        for place, space in enumerate(self._spaces):
-            self._places[space].append(place)
-        self.picks: list[Pick] = [[space.solution for space in self._spaces]]
-        self.lower, self.upper, self._step = 0, self._pair.upper, 1
-        self.complete = False
-        """The picks are k, or all the solutions that there are."""
-        self._totals: dict[Space, int] = {}
-        """For each component, a bound on the sum of the distances among k of its solutions."""
-        self._tightened: set[Space] = set()
-        self._relaxed: set[Space] = set()
+        self._replacing: Replacing | None = None
+        super().__init__(simplified, spaces, k, settings, self._pair.upper)
 
-    def solutions(self) -> list[frozenset[int]]:
-        """The true variables of each pick, helpers included."""
-        simplified, first_free = self._simplified, len(self._simplified.components)
-        true_free = ([x for x, true in zip(simplified.free, p[first_free:], strict=True) if true] for p in self.picks)
-        return [simplified.whole(pick[:first_free], true) for pick, true in zip(self.picks, true_free, strict=True)]
+    def _search(self) -> None:
+        self._find_pair() if self.k == 2 else self._find_set()
 
-    def run(self) -> None:
-        self._start()
-        if len(self.picks) < max(self.k, 2) or not self._is_open:
-            self.upper = self.lower
-        elif self.k == 2:
-            self._find_pair()
-        else:
-            self._find_set()
-
-    @property
-    def _is_open(self) -> bool:
-        return self.lower < self.upper
-
-    def _limit(self, upper: int) -> None:
-        self.upper = max(self.lower, min(self.upper, upper) // self._step * self._step)
-
-    def _offer(self, picks: list[Pick], least: int) -> None:
-        """Only a positive distance can be better than the first picks, so these are different too."""
-        if least > self.lower:
-            self.picks, self.lower = picks, least
-
-    def _start(self) -> None:
-        """Any k different solutions, from as few components as it takes."""
-        first = self.picks[0]
-        choices: dict[int, list[int]] = {}
-        for place in sorted(range(len(first)), key=lambda place: not self._spaces[place].is_explicit):
-            if (wanted := -(-self.k // prod(len(c) for c in choices.values()))) == 1:
-                break
-            components = self._simplified.components
-            shown = components[place].shown_bits if place < len(components) else 1
-            if len(found := different_solutions(self._spaces[place], wanted, shown)) > 1:
-                choices[place] = found
-        size = min(self.k, prod(map(len, choices.values())))
-        if PICK_BYTES * size * len(self._simplified.meaning) > max(self._budget.memory, 1 << 26):
-            raise RunError(f"{size:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
-        picks: list[Pick] = []
-        for chosen in islice(product(*choices.values()), self.k):
-            beat()
-            picks.append(pick := list(first))
-            for place, solution in zip(choices, chosen, strict=True):
-                pick[place] = solution
-        self.lower, self.picks, self.complete = self._least(picks, list(choices)), picks, True
-
-    def _words(self, picks: Sequence[Pick | Mapping[int, int]], places: Sequence[int]) -> list[int]:
-        """The picks as bit sets in which a variable has a bit for each unit of its distance."""
-        words = [0] * len(picks)
-        for place in places:
-            component, spelled = self._spaces[place].component, {}
-            for solution in {pick[place] for pick in picks}:
-                beat()
-                values = zip(component.values(solution), component.distances, strict=True)
-                spelled[solution] = bits_of(b"".join(bytes([value]) * distance for value, distance in values))
-            width = sum(component.distances)
-            words = [word << width | spelled[pick[place]] for word, pick in zip(words, picks, strict=True)]
-        return words
-
-    def _least(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
+    def _score(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
         words, nearest = self._words(picks, places), []
         for i, word in enumerate(words[1:], 1):
             beat()
@@ -138,25 +49,24 @@ class SetSearch:
         """The methods take turns by the clock, since a good set by the timeout matters more than a repeatable one."""
         if all(packing.distances_are_even(space.component) for space in self._places):
             self._step = 2
-        self._totals = {space: packing.total_distance_bound(space.component, self.k) for space in self._places}
         self._limit_by_totals()
         improving, cliques = self._improve(), None
-        seconds = FIRST_TURN_SECONDS
+        seconds, has_gap = FIRST_TURN_SECONDS, any(space.component.cost_rows for space in self._places)
         while self._is_open:
             self._take_turn(improving, seconds)
             if self._is_open:
                 self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
                 self._limit(self._pair.upper)
-            for space in self._places:
-                if self._is_open and space.component.constraints:
-                    self._tighten(space, seconds / len(self._places))
+            self._tighten_all(seconds)
             self._limit_by_totals()
             if cliques is None and self._is_open and self._is_listed():
                 cliques = self._search_cliques()
             if cliques is not None:
                 self._take_turn(cliques, 2 * seconds)
             elif self._is_open and seconds >= CP_SAT_TURN_SECONDS:
-                self._ask_cp_sat(2 * seconds)
+                self._replace(seconds * (8 if has_gap else 1))
+                if self._is_open:
+                    self._ask_cp_sat(seconds * (1 if has_gap else 2))
             seconds *= 3
 
     def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
@@ -165,23 +75,9 @@ class SetSearch:
             beat()
             next(steps, None)
 
-    def _tighten(self, space: Space, seconds: float) -> None:
-        """Try for a list or a circuit, which give exact responses and a bound. Until then the relaxation gives one."""
-        beat()
-        total = self._totals[space]
-        if space.take_turn(seconds / 6, Use(most=MOST_LISTED)):
-            if space not in self._tightened and not space.is_long:
-                self._tightened.add(space)
-                total = multipliers.tighten(space, MULTIPLIER_STEPS, k=self.k).distance
-        elif space not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
-            self._relaxed.add(space)
-            total = relaxation.total_distance_bound(space.component, self.k)
-        self._totals[space] = min(self._totals[space], total)
-
     def _limit_by_totals(self) -> None:
         """Plotkin's argument: the least distance is at most the mean."""
-        total = sum(self._totals[space] * len(places) for space, places in self._places.items())
-        self._limit(total // comb(self.k, 2))
+        self._limit(self._total_bound() // comb(self.k, 2))
 
     def _improve(self) -> Iterator[None]:
         self.methods.add("search")
@@ -216,9 +112,6 @@ class SetSearch:
                     pick[place] = solution
         return list(picks)
 
-    def _measured_places(self) -> list[int]:
-        return [place for place, space in enumerate(self._spaces) if any(space.component.distances)]
-
     def _is_listed(self) -> bool:
         solutions = 1
         for place in self._measured_places():
@@ -242,7 +135,7 @@ class SetSearch:
                 if clique is not None:
                     chosen = [by_word[words[v]] for v in clique]
                     picks: list[Pick] = [[c.get(place, s) for place, s in enumerate(self.picks[0])] for c in chosen]
-                    self._offer(picks, self._least(picks, places))
+                    self._offer(picks, self._score(picks, places))
                 yield
                 if self.lower >= least:
                     break
@@ -250,31 +143,29 @@ class SetSearch:
                 self._limit(least - 1)
                 return
 
-    def _ask_cp_sat(self, seconds: float) -> None:
+    def _replace(self, seconds: float) -> None:
         places = self._measured_places()
-        components = [self._spaces[place].component for place in places]
-        starts = list(accumulate((len(component.distances) for component in components), initial=0))
-        if starts[-1] * comb(self.k, 2) > MOST_CP_SAT_TERMS:
+        if all(self._spaces[place].is_explicit for place in places):
             return
         self.methods.add("cp-sat")
+        self._replacing = self._replacing or Replacing(
+            [self._spaces[p].component for p in places], self._budget.threads, self.k
+        )
+        best = [self._as_one(pick, places) for pick in self.picks]
+        self._replacing.take_turn(best, self._step, seconds, lambda solutions: self._offer_joined(solutions, places))
 
-        def offer(solutions: list[int]) -> None:
-            picks = [list(self.picks[0]) for _ in solutions]
-            for pick, solution in zip(picks, solutions, strict=True):
-                for place, begin, end in zip(places, starts, starts[1:], strict=False):
-                    pick[place] = solution >> begin & (1 << end - begin) - 1
-            self._offer(list(picks), self._least(picks, places))
+    def _offer_joined(self, solutions: list[int], places: Sequence[int]) -> None:
+        picks = [self._as_pick(solution, places) for solution in solutions]
+        self._offer(picks, self._score(picks, places))
 
-        wanted = range(self.lower + self._step, self.upper + 1, self._step)
-        bound = cpsat.spread(_joined(components, starts), self.k, wanted, self._budget.threads, seconds, offer)
+    def _ask_cp_sat(self, seconds: float) -> None:
+        places = self._measured_places()
+        if len((component := self._joined(places)).distances) * comb(self.k, 2) > MOST_CP_SAT_TERMS:
+            return
+        self.methods.add("cp-sat")
+        wanted, threads = range(self.lower + self._step, self.upper + 1, self._step), self._budget.threads
+        bound = cpsat.spread(
+            component, self.k, wanted, threads, seconds, lambda found: self._offer_joined(found, places)
+        )
         if bound is not None:
             self._limit(bound)
-
-
-def _joined(components: list[Component], starts: list[int]) -> Component:
-    rows = tuple(
-        row._replace(literals=tuple(x + start if x > 0 else x - start for x in row.literals))
-        for component, start in zip(components, starts, strict=False)
-        for row in component.constraints
-    )
-    return Component(rows, tuple(distance for component in components for distance in component.distances))

@@ -3,37 +3,65 @@
 import os
 import warnings
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 from distmhd.base import quoted
 from distmhd.base.numbers import parse_size
-from distmhd.errors import InputError
+from distmhd.errors import InputError, OutOfTimeError, RunError
 from distmhd.formula import Formula, read
+from distmhd.gaps.gap import Gap
+from distmhd.gaps.limit import objective_of, restricted
+from distmhd.run.settings import Settings
+from distmhd.space import Budget
 
 Source = Formula | str | os.PathLike[str] | Iterable[Iterable[int]]
 """A Formula, the path of a file, or a list of exactly-one clauses."""
 
 Over = str | Iterable[int | str] | None
 Size = int | str | None
+Allowance = int | float | Fraction | str | None
+"""A gap: a number, or a text such as "1%"."""
 
+MEASURES = ("least", "mean")
 IMPROVING_SECONDS = 10.0
 """The default timeout of the functions that could improve their answer for ever."""
 
 
-def as_formula(source: Source, project: Over = None, **reading: Any) -> Formula:
-    """`project` replaces any projection that the source has."""
+def as_formula(source: Source, project: Over = None, gap: Allowance = None, **reading: Any) -> Formula:
+    """`project` replaces any projection that the source has. `gap` is only checked, and `within` applies it."""
+    if gap is not None:
+        Gap.of(gap)
     formula = _loaded(source, reading)
+    if gap is not None:
+        objective = objective_of(formula)
+        formula = formula._with(origin=formula.origin and formula.origin._with_objective(objective))
+    if isinstance(source, str | os.PathLike) and formula.origin:
+        for warning in formula.origin.warnings:
+            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=3)
     return formula if project is None else formula._with(projection=formula._select(project, "--project"))
+
+
+def within(formula: Formula, gap: Allowance, settings: Settings) -> Formula:
+    """The formula whose solutions are those within the gap of a proven optimum."""
+    try:
+        return formula if gap is None else restricted(formula, Gap.of(gap), Budget.of(settings))
+    except OutOfTimeError:
+        raise RunError(
+            "out of time before the optimum was proven; give a longer --timeout, or take `farthest` or `diverse`, "
+            "which go on from the best that is known"
+        ) from None
+
+
+def check_gap_method(gap: Allowance, method: str) -> None:
+    if gap is not None and method != "auto":
+        raise InputError(f"the method {method} takes no limit on cost; leave --method or --gap out")
 
 
 def _loaded(source: Source, reading: dict[str, Any]) -> Formula:
     """`reading` holds the arguments of `read`, which apply to a path; `clauses` applies to a list too."""
     if isinstance(source, str | os.PathLike):
-        formula = read(source, **reading)
-        assert formula.origin is not None
-        for warning in formula.origin.warnings:
-            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=4)
-        return formula
+        return read(source, **reading)
     if unknown := reading.keys() - {"format", "clauses", "transpose", "ignore_projection"}:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     if unused := reading.keys() - (set() if isinstance(source, Formula) else {"clauses"}):
@@ -56,7 +84,10 @@ def as_measured(formula: Formula, over: Over) -> frozenset[int] | None:
 
 def scope(formula: Formula) -> dict[str, Any]:
     """The fields of a result that say which solutions it is about."""
-    return {"projected": None if formula.projection is None else len(formula.projection)}
+    fields: dict[str, Any] = {"projected": None if formula.projection is None else len(formula.projection)}
+    if limit := formula._limit:
+        fields |= {"optimum": limit.optimum, "cost_limit": limit.cost_limit, "optimum_proven": limit.proven}
+    return fields
 
 
 def as_bytes(memory: Size) -> int | None:

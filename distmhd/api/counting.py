@@ -8,7 +8,20 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, overload
 
-from distmhd.api.arguments import Over, Size, Source, as_bytes, as_formula, as_measured, check_timeout, names_in, scope
+from distmhd.api.arguments import (
+    Allowance,
+    Over,
+    Size,
+    Source,
+    as_bytes,
+    as_formula,
+    as_measured,
+    check_gap_method,
+    check_timeout,
+    names_in,
+    scope,
+    within,
+)
 from distmhd.base.numbers import format_duration
 from distmhd.display import files
 from distmhd.errors import InputError, OutOfTimeError
@@ -40,6 +53,7 @@ def solve(
     method: str = "auto",
     over: Over = None,
     project: Over = None,
+    gap: Allowance = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -59,6 +73,7 @@ def solve(
         method: "auto", or "mhd" for the published algorithm, which takes X3SAT only.
         over: Measure distance on these variables only: numbers, names, or a text such as "1,2,5-9".
         project: Solutions are the distinct values of these variables, given as for `over`, and distance is on them.
+        gap: Keep only the solutions whose objective is within this of the optimum: a number, or a text such as "1%".
         workers: At most this many cores. With 1, everything runs in the calling thread.
         ray: "local" starts a private Ray instance; "auto" or an address joins a cluster.
         tasks: Cut the work into about this many tasks, even where fewer would do.
@@ -72,16 +87,23 @@ def solve(
     """
     start = time.perf_counter()
     check_method(method, "solve")
+    check_gap_method(gap, method)
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     files.check(plot, csv, [formula, checkpoint])
     if from_ is not None:
         _require_one_process(settings, "--from", method)
         with time_limit(check_timeout(timeout)):
-            counts = _solve_from(as_formula(formula, project, **reading), from_, over, settings, timeout is not None)
+            counts = _solve_from(
+                within(as_formula(formula, project, gap, **reading), gap, settings),
+                from_,
+                over,
+                settings,
+                timeout is not None,
+            )
         files.write_or_warn((csv, counts.to_csv), (plot, counts.plot))
         return counts
     with _naming_estimate(), time_limit(check_timeout(timeout)):
-        formula, cores = as_formula(formula, project, **reading), settings.room().cores
+        formula, cores = within(as_formula(formula, project, gap, **reading), gap, settings), settings.room().cores
         budget = Budget.of(settings)._replace(cores=cores, persist=cache(lambda: _warn(progress, _YEARS)))
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
         work.on_plan = lambda s: _warn(
@@ -148,6 +170,7 @@ def plan(
     method: str = "auto",
     over: Over = None,
     project: Over = None,
+    gap: Allowance = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -157,10 +180,11 @@ def plan(
 ) -> Forecast:
     """The method, tasks, memory and time that `solve` would take with these arguments. It joins no cluster."""
     check_method(method, "solve")
+    check_gap_method(gap, method)
     settings = Settings(workers, ray, tasks, as_bytes(memory))
     room = settings.room()
     with _naming_estimate(), time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, project, **reading)
+        formula = within(as_formula(formula, project, gap, **reading), gap, settings)
         budget = Budget.of(settings)._replace(cores=room.cores, patience=PLAN_PATIENCE, persist=lambda: False)
         work = PolynomialWork(formula, as_measured(formula, over), method, budget)
         start = time.perf_counter()
@@ -180,6 +204,7 @@ def count(
     *,
     each: bool = False,
     project: Over = None,
+    gap: Allowance = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -196,7 +221,7 @@ def count(
     start = time.perf_counter()
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, project, **reading)
+        formula = within(as_formula(formula, project, gap, **reading), gap, settings)
         if each:
             return _count_each(formula, settings, timeout is not None, start)
         budget = Budget.of(settings)._replace(cores=settings.room().cores)

@@ -8,6 +8,7 @@ import gzip
 import json
 import signal
 import sys
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from distmhd.api.sampling import estimate
 from distmhd.errors import DistmhdError, InputError, RunError
 from distmhd.formula import Formula
 from distmhd.model import Constraint
+from distmhd.model.objective import Objective
 
 COMMAND = f"python -c 'from {__name__} import main; main()'"
 _REQUEST = "request.json.gz"
@@ -30,9 +32,10 @@ def request_files(formula: Formula, options: dict[str, Any]) -> dict[str, bytes]
         "constraints": formula.constraints,
         "variables": formula.variables,
         "helpers": formula.helpers,
+        "objective": formula._objective if options.get("gap") else None,
         "options": options,
     }
-    data = gzip.compress(json.dumps(request, separators=(",", ":")).encode(), 6, mtime=0)
+    data = gzip.compress(json.dumps(request, separators=(",", ":"), default=str).encode(), 6, mtime=0)
     if len(data) > _LARGEST_REQUEST:
         raise InputError(
             "the formula is past the 100M that Ray lets a job upload; copy its file to the cluster's head, and run "
@@ -53,6 +56,12 @@ def read_answer(log: str) -> dict[str, Any] | None:
     return dict(ending["answer"])
 
 
+def _objective(terms: list[Any], constant: Any, maximise: bool, penalties: list[Any], *_: Any) -> Objective:
+    """Fractions travel as text."""
+    rows = tuple((Constraint(tuple(a), low, high, b and tuple(b)), Fraction(c)) for (a, low, high, b), c in penalties)
+    return Objective(tuple((x, Fraction(cost)) for x, cost in terms), Fraction(constant), maximise, rows)
+
+
 def main() -> None:
     # Ray stops a job with SIGTERM, and kills it 3 s later.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -61,6 +70,7 @@ def main() -> None:
     try:
         constraints = [Constraint(*fields) for fields in request["constraints"]]
         formula = Formula(constraints, request["variables"], helpers=request["helpers"])
+        formula = formula._with(_objective=request["objective"] and _objective(*request["objective"]))
         function: Any = estimate if request["options"].pop("estimate", False) else solve
         result = function(formula, ray="auto", progress=True, **request["options"])
         ending = {"status": 0, "answer": result.to_json()}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from distmhd.api.arguments import (
     IMPROVING_SECONDS,
+    Allowance,
     Over,
     Size,
     Source,
@@ -20,11 +21,13 @@ from distmhd.api.arguments import (
     names_in,
     scope,
     whole_number,
+    within,
 )
 from distmhd.base import quoted
 from distmhd.display import files
 from distmhd.errors import InputError, OutOfTimeError, RunError
 from distmhd.formula import Formula
+from distmhd.gaps.limit import costs_of
 from distmhd.pulse import listening, time_limit
 from distmhd.results import Estimate, Sample
 from distmhd.run.settings import Settings
@@ -49,6 +52,7 @@ def estimate(
     seed: int = 0,
     over: Over = None,
     project: Over = None,
+    gap: Allowance = None,
     workers: int | None = None,
     ray: str | None = None,
     tasks: int | None = None,
@@ -79,7 +83,9 @@ def estimate(
     settings = Settings(workers, ray, tasks, as_bytes(memory), checkpoint, progress)
     files.check(plot, csv, [formula, checkpoint])
     with time_limit(timeout):
-        formula = as_formula(formula, project, **reading)
+        formula = as_formula(formula, project, gap, **reading)
+    with time_limit(timeout and GRACE * timeout):
+        formula = within(formula, gap, settings)
     work = EstimateWork(formula, as_measured(formula, over), goal, settings)
 
     def watch() -> None:
@@ -109,6 +115,7 @@ def sample(
     *,
     seed: int | None = None,
     project: Over = None,
+    gap: Allowance = None,
     memory: Size = None,
     timeout: float | None = None,
     **reading: Any,
@@ -119,16 +126,17 @@ def sample(
     """
     start, k = time.perf_counter(), whole_number(k, "k", 1)
     seed = int.from_bytes(os.urandom(4)) if seed is None else whole_number(seed, "seed", 0)
-    budget = Budget.of(Settings(memory=as_bytes(memory)))
+    budget = Budget.of(settings := Settings(memory=as_bytes(memory)))
     with time_limit(check_timeout(timeout)):
-        formula = as_formula(formula, project, **reading)
+        formula = within(as_formula(formula, project, gap, **reading), gap, settings)
         if PICK_BYTES * k * (formula.variables // 4 + 4) > max(budget.memory, 1 << 26):
             raise RunError(f"{k:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
         explicit = Explicit(formula, budget, "an exactly uniform sample", timeout is not None)
-        labels = [0, *map(formula.label, range(1, formula.variables + 1))]
-        picks = [[labels[x] for x in true] for true in explicit.sample(k, seed)]
+        labels, drawn = [0, *map(formula.label, range(1, formula.variables + 1))], list(explicit.sample(k, seed))
+        picks = [[labels[x] for x in true if x < len(labels)] for true in drawn]
+        fields = {"costs": costs_of(formula, drawn, budget), **scope(formula)}
     stats = {"method": "auto", "seconds": round(time.perf_counter() - start, 4)}
-    return Sample(formula.variables, picks, explicit.solutions, seed, stats, names_in(formula, picks), **scope(formula))
+    return Sample(formula.variables, picks, explicit.solutions, seed, stats, names_in(formula, picks), **fields)
 
 
 def as_share(error: float | str) -> float:

@@ -11,18 +11,22 @@ from urllib.parse import urlsplit
 from distmhd.api import runner
 from distmhd.api.arguments import (
     IMPROVING_SECONDS,
+    Allowance,
     Over,
     Size,
     Source,
     as_bytes,
     as_formula,
     as_measured,
+    check_gap_method,
     check_timeout,
     whole_number,
 )
 from distmhd.api.sampling import as_share
 from distmhd.base import quoted
 from distmhd.errors import DistmhdError, InputError, RunError
+from distmhd.gaps.gap import Gap
+from distmhd.gaps.limit import warn_of_a_zero_optimum
 from distmhd.published import check_method
 from distmhd.results import Distribution, Estimate
 from distmhd.run.settings import Settings
@@ -91,6 +95,7 @@ def submit(
     method: str = "auto",
     over: Over = None,
     project: Over = None,
+    gap: Allowance = None,
     workers: int | None = None,
     tasks: int | None = None,
     memory: Size = None,
@@ -107,15 +112,17 @@ def submit(
     and `checkpoint` is an absolute path on the cluster's head.
     """
     check_method(method, "solve")
+    check_gap_method(gap, method)
     job = Job(address, _PREFIX + os.urandom(6).hex())
     settings = Settings(workers, "auto", tasks, as_bytes(memory), checkpoint)
     if checkpoint is not None and not os.path.isabs(checkpoint):
         raise InputError("a job's working folder is deleted after it; give the checkpoint's absolute path on the head")
-    formula = as_formula(formula, project, **reading)
+    formula = as_formula(formula, project, gap, **reading)
     options: dict[str, Any] = {
         "method": method,
         "over": None if (measured := as_measured(formula, over)) is None else sorted(measured),
         "project": None if formula.projection is None else sorted(formula.projection),
+        "gap": None if gap is None else str(Gap.of(gap)),
         "workers": settings.workers,
         "tasks": settings.tasks,
         "memory": settings.memory,
@@ -139,7 +146,10 @@ def submit(
             return job
         if progress:
             print(f"distmhd: submitted the job {job.name}", file=sys.stderr, flush=True)
-        return job.result(progress=progress)
+        result = job.result(progress=progress)
+        if gap is not None:
+            warn_of_a_zero_optimum(Gap.of(gap), result.optimum)
+        return result
     except KeyboardInterrupt as interrupt:
         with suppress(DistmhdError):
             server.stop(job.name)

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from fractions import Fraction
 from math import log10
 
 from distmhd.errors import InputError
@@ -37,6 +38,11 @@ def rounded(number: int, exact_digits: int = EXACT_DIGITS) -> str:
     exponent, fraction = divmod(log10(number), 1)
     mantissa, carry = f"{10**fraction:.3e}".split("e")
     return f"{mantissa}e+{int(exponent) + int(carry)}"
+
+
+def format_cost(cost: int | Fraction) -> str:
+    """In full if it is whole, and otherwise with twelve digits at most."""
+    return f"{round(cost):,}" if cost.denominator == 1 or not -(10**12) < cost < 10**12 else f"{float(cost):,.12g}"
 
 
 def parse_size(text: str) -> int:

@@ -3,13 +3,14 @@
 import signal
 import sys
 import time
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import distmhd
 from distmhd import pulse
-from distmhd.api.arguments import check_timeout
+from distmhd.api.arguments import as_formula, check_timeout
 from distmhd.base import counted
 from distmhd.cli import streams
 from distmhd.cli.parser import COMMANDS, READING
@@ -31,6 +32,7 @@ def run(args: Namespace) -> int:
         raise InputError("--json and `--csv -` both print to standard output; give --csv the name of a file")
     csv = None if csv == "-" else csv
     files.check(plot, csv, [args.file, getattr(args, "checkpoint", None)])
+    warnings.showwarning = lambda message, *_: streams.tell(f"distmhd: warning: {message}")
     timeout, start, formula = check_timeout(args.timeout), time.monotonic(), None
     try:
         if args.command == "submit":
@@ -69,7 +71,7 @@ def run(args: Namespace) -> int:
 def _read(args: Namespace) -> Formula:
     options = {name: value for name in READING if (value := getattr(args, name)) is not None}
     with pulse.time_limit(args.timeout), _beat_after(args.timeout):
-        formula = distmhd.read(args.file, **options)
+        formula = as_formula(distmhd.read(args.file, **options), gap=args.gap)
     assert formula.origin is not None
     for warning in formula.origin.warnings:
         streams.tell(f"{formula.origin.name}: warning: {warning}")

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
 
-from distmhd.api.arguments import IMPROVING_SECONDS
+from distmhd.api.arguments import IMPROVING_SECONDS, MEASURES
 from distmhd.base import VERSION, printable
 from distmhd.cli import streams
 from distmhd.formats import FORMATS
@@ -28,45 +28,47 @@ class Command(NamedTuple):
 COMMANDS = {
     "solve": Command(
         "the HD-polynomial: how many ordered pairs of solutions lie at each distance",
-        "from_ method over project plot csv workers ray tasks memory timeout checkpoint",
+        "from_ method over project gap plot csv workers ray tasks memory timeout checkpoint",
         ("tilings.dlx --plot distances.pdf", "big.cnf --memory 8G --checkpoint big.checkpoint --json"),
     ),
     "estimate": Command(
         "the same with 95% intervals, for when solve would take too long",
-        "error samples seed over project plot csv workers ray tasks memory timeout checkpoint",
+        "error samples seed over project gap plot csv workers ray tasks memory timeout checkpoint",
         ("big.cnf --plot distances.pdf", "big.cnf --error 1% --timeout 600 --json"),
     ),
     "sample": Command(
-        "K independent, exactly uniform solutions", "k seed project memory timeout", ("features.cnf -k 1000 --json",)
+        "K independent, exactly uniform solutions",
+        "k seed project gap memory timeout",
+        ("features.cnf -k 1000 --json",),
     ),
     "count": Command(
         "the number of solutions",
-        "each project workers ray tasks memory timeout checkpoint",
+        "each project gap workers ray tasks memory timeout checkpoint",
         ("tilings.dlx", "formula.cnf --clauses at-least-one"),
     ),
     "decide": Command(
         "whether there is a solution, and one if so",
-        "method project workers memory timeout",
+        "method project gap workers memory timeout",
         ("tilings.dlx", "formula.cnf --method bonnet-paschos"),
     ),
     "farthest": Command(
         "the greatest distance, and two solutions that have it",
-        "at_least method over project workers ray tasks memory timeout",
+        "at_least method over project gap workers ray tasks memory timeout",
         ("roster.lp", "formula.cnf --at-least 20 --over 1-50"),
     ),
     "diverse": Command(
         "K solutions that lie as far from one another as possible",
-        "k over project workers memory timeout",
-        ("roster.lp -k 3", "tilings.dlx -k 10 --timeout 60 --json"),
+        "k measure over project gap workers memory timeout",
+        ("roster.lp -k 3 --gap 2%", "tilings.dlx -k 10 --timeout 60 --json"),
     ),
     "plan": Command(
         "the method, tasks, memory and time that solve would take",
-        "method over project workers ray tasks memory timeout",
+        "method over project gap workers ray tasks memory timeout",
         ("big.cnf", "big.cnf --ray auto --workers 256 --memory 4G"),
     ),
     "submit": Command(
         "solve or estimate, as a job on a Ray cluster",
-        "estimate error samples seed method over project plot csv workers tasks memory timeout checkpoint",
+        "estimate error samples seed method over project gap plot csv workers tasks memory timeout checkpoint",
         ("big.cnf --address http://HEAD:8265 --detach", "--address http://HEAD:8265 --fetch JOB"),
     ),
 }
@@ -82,6 +84,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "at_least": {"type": int, "metavar": "D", "help": "stop at the first pair that is at least D apart"},
     "over": {"metavar": "VARIABLES", "help": "measure distance on these only: 1,2,5-9 or names"},
     "project": {"metavar": "VARIABLES", "help": "solutions are the distinct values of these: 1,2,5-9 or names"},
+    "gap": {"metavar": "G", "help": "only solutions within G of the optimum: 0, 25 or 1%%"},
+    "measure": {"choices": MEASURES, "help": "the distance among the picks to make great (default: least)"},
     "plot": {"metavar": "FILE", "help": "draw the distribution as .png, .svg or .pdf"},
     "csv": {"metavar": "FILE", "help": "write the distribution as CSV; - prints it for the report"},
     "workers": {"type": int, "metavar": "N", "help": "use at most N cores (default: all that may be used)"},

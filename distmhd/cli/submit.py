@@ -19,6 +19,7 @@ _SOLVING = (
     "method",
     "over",
     "project",
+    "gap",
     "workers",
     "tasks",
     "memory",

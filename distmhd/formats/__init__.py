@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from distmhd.base import quoted
 from distmhd.errors import InputError
 from distmhd.formats import detect
+from distmhd.formats.costs import unrounded
 from distmhd.formats.document import Document, Parsed
 from distmhd.formats.source import Source, load
 from distmhd.model.constraint import check_clauses
@@ -30,9 +31,9 @@ def parse(source: Source, format: str | None, clauses: str | None, transpose: bo
     found = formula.origin.format
     if transpose and found != "matrix":
         raise InputError(f"{name}: --transpose is for matrices, and this file's format is {found}; leave it out")
-    if clauses == "at-least-one" and found != "dimacs":
+    if clauses == ("exactly-one" if found == "wcnf" else "at-least-one") and found != "dimacs":
         raise InputError(f"{name}: --clauses is for DIMACS files, and this file's format is {found}; leave it out")
-    return formula
+    return formula._replace(objective=formula.objective and unrounded(formula.objective))
 
 
 @contextmanager

@@ -6,13 +6,16 @@ from typing import Any
 
 from distmhd.base import quoted
 from distmhd.errors import InputError
-from distmhd.formats.document import Origin, Parsed
+from distmhd.formats.costs import exact_costs
+from distmhd.formats.document import SOFT_IGNORED, Origin, Parsed
 from distmhd.model import limits
 from distmhd.model.constraint import Constraint, check_clauses, clause, normalised
+from distmhd.model.objective import Objective, of_soft_clauses
 
 
 def from_clauses(given: Any, variables: int | None, names: Iterable[str] | None, helpers: int, clauses: str) -> Parsed:
     check_clauses(clauses)
+    objective = _soft_clauses(given) if hasattr(given, "wght") else None
     given, declared, origin = _from_pysat(given, clauses) if hasattr(given, "nv") else (given, 0, None)
     constraints = _checked_constraints(given, clauses)
     names, helpers = checked_names(names), _size(helpers, "helpers")
@@ -28,7 +31,13 @@ def from_clauses(given: Any, variables: int | None, names: Iterable[str] | None,
             f"constraint {place}: variable {highest} is past the formula's {variables} variables; "
             "correct the literal, or declare more variables"
         )
-    return Parsed(constraints, variables, origin, names, helpers)
+    if objective and max(objective.variables(), default=0) > variables:
+        raise InputError(f"a soft clause has a variable past the formula's {variables}; declare more variables")
+    return Parsed(constraints, variables, origin, names, helpers, objective=objective)
+
+
+def _soft_clauses(formula: Any) -> Objective:
+    return of_soft_clauses(zip(map(_literals, formula.soft), exact_costs(formula.wght, "soft clauses"), strict=True))
 
 
 def _from_pysat(formula: Any, clauses: str) -> tuple[list[Any], int, Origin]:
@@ -40,11 +49,7 @@ def _from_pysat(formula: Any, clauses: str) -> tuple[list[Any], int, Origin]:
     for literals, bound, *weights in [*getattr(formula, "atmosts", ()), *getattr(formula, "atms", ())]:
         floor = -limits.MAX_TOTAL_WEIGHT if weights else 0
         constraints.append(Constraint(literals, floor, bound, weights[0] if weights else None))
-    soft = (
-        ("the soft clauses are ignored: every solution of the hard ones counts",)
-        if getattr(formula, "soft", ())
-        else ()
-    )
+    soft = (SOFT_IGNORED,) if getattr(formula, "soft", ()) else ()
     hint = 'each clause was read as exactly-one; for ordinary CNF, pass clauses="at-least-one"'
     origin = Origin(
         type(formula).__name__, "pysat", f"{clauses} clauses", soft, hint if clauses == "exactly-one" else None

@@ -15,6 +15,7 @@ from distmhd.formats.document import Document, FormatError, Parsed
 
 READERS = {
     "dimacs": ("dimacs", "read"),
+    "wcnf": ("wcnf", "read"),
     "opb": ("opb", "read"),
     "dlx": ("dlx", "read"),
     "ec": ("dlx", "read_ec"),
@@ -98,7 +99,10 @@ def _candidates(document: Document, head: list[str]) -> list[str]:
     if table.separator(document) is not None:
         found.append("matrix")
     clauses = [line for line in head if not re.match(r"[cC]\b", line)]
-    if all(re.fullmatch(r"[-\d\s]*\s0", line) for line in clauses) and re.search(r"[-2-9]", "".join(clauses)):
+    is_weighted = all(re.fullmatch(r"(h|[\d.]+)\s[-\d\s]*(?<=\s)0", line) for line in clauses)
+    if is_weighted and re.search(r"(?m)^h[ \t]+-?\d", document.text):
+        found.append("wcnf")
+    elif all(re.fullmatch(r"[-\d\s]*\s0", line) for line in clauses) and re.search(r"[-2-9]", "".join(clauses)):
         found.append("dimacs")
     if not any(re.search(r"=\s*\d+\s*;$", line) for line in head) and _could_be_dlx(document):
         found.append("dlx")
@@ -110,7 +114,7 @@ def _by_signature(document: Document, head: list[str]) -> str | None:
     statements = (line for _, line in document.lines() if line[0] not in "cC" and not line.startswith(_COMMENTS))
     problem = re.match(r"p\s+(cnf\b|xcc?\s+\d|(wcnf|knf|edge|sat|col)\s+\d)", next(statements, "").lower())
     if problem:
-        return "miniexact" if problem[1].startswith("xc") else "dimacs"
+        return "miniexact" if problem[1].startswith("xc") else "wcnf" if problem[2] == "wcnf" else "dimacs"
     if re.match(r'\{\s*("|$)', first):
         return "vqcount"
     if re.match(r"<(\s|\w[^>]*\s\w)", first) and "=" not in first and ";" in document.text:

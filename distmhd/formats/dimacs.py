@@ -160,7 +160,10 @@ class _DimacsReader:
         if header is None:
             if not self.found:
                 raise document.error(number or 1, "there is no formula here; begin with `p cnf VARIABLES CLAUSES`")
-            return ["there is no `p cnf` header, so the last variable is taken to be the highest in a clause"]
+            warnings.append("there is no `p cnf` header, so the last variable is taken to be the highest in a clause")
+            if self.clauses and all(len(literals) > 1 and literals[0] > 0 for literals in self.clauses):
+                warnings[-1] += "; if each line begins with a weight, add --format wcnf"
+            return warnings
         if header[1] == self.found - len(self.parities):  # some writers do not count them
             return warnings
         if (

@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from distmhd import pulse
 from distmhd.base import counted, printable, quoted
 from distmhd.errors import InputError
 from distmhd.model import Constraint, limits
+from distmhd.model.objective import Cost, Objective, plain
 
-OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best"
+_ADD_A_GAP = "; --gap keeps those near the optimum"
+OBJECTIVE_IGNORED = "the objective is ignored: every feasible solution counts, not only the best" + _ADD_A_GAP
+COSTS_IGNORED = "the costs are ignored: every partition counts, not only the cheapest" + _ADD_A_GAP
+SOFT_IGNORED = "the soft clauses are ignored: every solution of the hard ones counts" + _ADD_A_GAP
 PROJECTION_IGNORED = "the projection is ignored: whole solutions are counted"
+NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 
+_SIGNED_NUMBER = re.compile(f"[-+]?{NUMBER}")
 _BLOCK = 2**18  # characters split into lines at a time, which bounds the memory that lines take
 _MOST_LINE_WARNINGS = 5
 _MAX_DIGITS = 4000  # longer integers take quadratic time to convert
@@ -35,6 +42,11 @@ class Origin:
     warnings: tuple[str, ...] = ()
     hint_if_unsatisfiable: str | None = None
 
+    def _with_objective(self, objective: Objective) -> "Origin":
+        """As it is once the objective is used."""
+        kept = (warning for warning in self.warnings if not warning.endswith(_ADD_A_GAP))
+        return replace(self, warnings=tuple(dict.fromkeys((*kept, *objective.warnings))))
+
 
 class Parsed(NamedTuple):
     """What a reader returns: the fields of a formula, each checked while its place in the input was still known."""
@@ -48,6 +60,7 @@ class Parsed(NamedTuple):
     aliases: Mapping[int, str] | None = None
     """The names that comments give to variables which are shown by number."""
     projection: frozenset[int] | None = None
+    objective: Objective | None = None
 
 
 class Document(NamedTuple):
@@ -118,6 +131,17 @@ class Document(NamedTuple):
         if len(word) > _MAX_DIGITS:
             raise self.error(number, f"a number is past the limit of {_MAX_DIGITS:,} digits; correct it")
         return int(word)
+
+    def decimal(self, line: int, word: str) -> Cost:
+        """Exactly as it is written."""
+        if not is_number(word):
+            raise self.error(line, f"expected a number, found {quoted(word)}; correct it")
+        digits, _, exponent = word.lower().partition("e")
+        if len(word) > 400 or abs(int(exponent or 0)) > 400:
+            raise self.error(line, f"the number {quoted(word)} is out of range; scale the model")
+        whole, _, decimals = digits.partition(".")
+        mantissa, power = int(whole + decimals), int(exponent or 0) - len(decimals)
+        return int(mantissa * 10**power) if power >= 0 else plain(Fraction(mantissa, 10**-power))
 
     def check_size(self, line: int | None, variables: int = 0, constraints: int = 0, literals: int = 0) -> None:
         if variables > limits.MAX_VARIABLES:
@@ -192,6 +216,10 @@ def _abridged(warnings: list[str]) -> tuple[str, ...]:
     more = set([warning for warning in distinct if warning.startswith("line ")][_MOST_LINE_WARNINGS:])
     rest = [f"the same goes for {counted(len(more), 'more line')}"] if more else []
     return (*(warning for warning in distinct if warning not in more), *rest)
+
+
+def is_number(word: str) -> bool:
+    return _SIGNED_NUMBER.fullmatch(word) is not None
 
 
 def count_words(text: str, leave_out: tuple[str, ...] = ()) -> int:

@@ -34,6 +34,17 @@ class Gates:
         self._constraints += only_if(-helper, constraint._replace(low=0, high=constraint.low - 1))
         return helper
 
+    def shortfall(self, row: Constraint) -> list[tuple[int, int]]:
+        """Literals whose true weight is what the row lacks of its lower bound, which must be positive."""
+        if row.low == 1:
+            return [(self.product(-x for x in row.literals), 1)]
+        met, digits = self.holds(row), [(self._helper(), 1 << k) for k in range(row.low.bit_length())]
+        literals, weights = zip(*row.terms(), *digits, strict=True)
+        self._constraints.append(linear.row(literals, weights, row.low, None))
+        self._constraints += only_if(-met, linear.row(literals, weights, None, row.low))
+        self._constraints += [_clause(-met, -digit) for digit, _ in digits]
+        return digits
+
     def require_odd(self, literals: Sequence[int]) -> None:
         """An odd number of these are true. A chain of helpers keeps each clause short."""
         literals = list(literals)

@@ -9,10 +9,12 @@ from distmhd.formats import linear
 from distmhd.formats.document import OBJECTIVE_IGNORED, PROJECTION_IGNORED, Document, Parsed
 from distmhd.formats.gates import Gates
 from distmhd.model import Constraint, limits
+from distmhd.model.objective import Cost, Objective, of_products
 
 _NAME = r"[^\W\d][^\s;:<>=~*+\-!]*+"
 _LITERAL = re.compile(f"~?{_NAME}")
 _TOKEN = re.compile(rf"(\d++(?!\.))|(~?{_NAME})|([-+])|(\*)|\S+")
+_COST_TOKEN = re.compile(rf"(\d*+\.\d++(?:[eE][-+]?\d++)?|\d++(?:[eE][-+]\d++\b)?)|(~?{_NAME})|([-+])|(\*)|\S+")
 _RELATION = re.compile(r"([<>=!]+)")
 _LABEL = re.compile(rf"({_NAME})\s*:")
 _MARKED_LABEL = re.compile(r"[#%][^\s:]*:")
@@ -37,6 +39,9 @@ class _OpbReader:
         self.literals: dict[str, int] = {}
         self.warnings: list[str] = []
         self.products: dict[tuple[int, ...], int] = {}  # each stands for a variable past _PRODUCTS until the end
+        self.costs: list[tuple[list[int], Cost]] | None = None  # of products of literals
+        self.maximise = False
+        self.fault: str | None = None
         self.shown: list[tuple[int, str]] | None = None
 
     def read(self) -> Parsed:
@@ -46,8 +51,7 @@ class _OpbReader:
             label = _LABEL.match(statement) if ":" in statement else None
             keyword, body = (label[1].lower(), statement[label.end() :]) if label else ("", statement)
             if keyword in ("min", "max", "minimize", "maximize") and "=" not in body:
-                if any(self.terms(number, body, objective=True)[1]):
-                    self.warnings.append(OBJECTIVE_IGNORED)
+                self.take_objective(number, body, keyword.startswith("max"))
             elif keyword == "preserved":
                 self.show(number, body)
             elif keyword == "soft" or statement[0] == "[":
@@ -66,7 +70,7 @@ class _OpbReader:
             self.renumber(constraints, names, gates)
         origin = self.document.origin("opb", "linear constraints on 0/1 variables", self.warnings)
         return gates.formula(self.document, constraints, origin)._replace(
-            names=names, projection=self.projection(names)
+            names=names, projection=self.projection(names), objective=self.objective(names)
         )
 
     def statements(self) -> Iterator[tuple[int, str]]:
@@ -143,7 +147,7 @@ class _OpbReader:
         except InputError as error:
             raise self.document.error(number, str(error)) from None
 
-    def terms(self, number: int, text: str, objective: bool = False) -> tuple[list[int], list[int]]:
+    def terms(self, number: int, text: str) -> tuple[list[int], list[int]]:
         """The literals of a sum and their coefficients."""
         words = text.split()
         if len(words) % 2 == 0 and all(word in self.literals or _LITERAL.fullmatch(word) for word in words[1::2]):
@@ -153,9 +157,9 @@ class _OpbReader:
                 pass
             else:
                 return [self.literals.get(word) or self.literal(word) for word in words[1::2]], coefficients
-        return self.typed_terms(number, text, objective)
+        return self.typed_terms(number, text)
 
-    def typed_terms(self, number: int, text: str, objective: bool) -> tuple[list[int], list[int]]:
+    def typed_terms(self, number: int, text: str) -> tuple[list[int], list[int]]:
         """The same for a sum with products, or as people type it, such as `x1 + 2*x2 - 3x4`."""
         terms: list[list[int]] = []
         coefficients: list[int] = []
@@ -165,7 +169,7 @@ class _OpbReader:
             if word and size is None and linear.looks_like_arithmetic(word):
                 raise self.document.error(number, linear.not_a_name(word), final=True)
             if word and terms and not is_open:
-                if not may_multiply and not objective:
+                if not may_multiply:
                     cause = f"nothing stands before {quoted(word)}; write + for a sum, or * for a product"
                     raise self.document.error(number, cause)
                 terms[-1].append(self.literal(word))
@@ -177,19 +181,45 @@ class _OpbReader:
                 size, is_open = self.document.integer(number, digits), True
             elif size is None and operator:
                 sign, is_open = -sign if operator == "-" else sign, True
-            elif objective and (digits or operator):
-                sign, size = 1, None
             elif times and (size is not None or (terms and not is_open)):
                 may_multiply = True
             else:
-                raise self.document.error(
-                    number, f"{quoted(token[0])} is out of place; write each term as an integer and a variable: `+2 x1`"
-                )
-        if is_open and not objective and not (size == 0 and not terms):
+                raise self.document.error(number, _out_of_place(token[0]))
+        if is_open and not (size == 0 and not terms):
             raise self.document.error(number, "the last term has no variable; move constants to the right-hand side")
-        return [
-            factors[0] if len(factors) == 1 or objective else self.product(factors) for factors in terms
-        ], coefficients
+        return [factors[0] if len(factors) == 1 else self.product(factors) for factors in terms], coefficients
+
+    def take_objective(self, number: int, text: str, maximise: bool) -> None:
+        """Unlike a constraint, it may have constants and decimals."""
+        if self.costs is not None:
+            self.fault = str(self.document.error(number, "this is a second objective; keep one"))
+        costs: list[tuple[list[int], Cost]] = []
+        sign, is_open = 1, True
+        for token in _COST_TOKEN.finditer(text):
+            size, word, operator, times = token.groups()
+            if operator:
+                sign, is_open = -sign if operator == "-" else sign, True
+            elif size or word:
+                if word and is_open and linear.looks_like_arithmetic(word):
+                    raise self.document.error(number, linear.not_a_name(word), final=True)
+                if size or is_open:
+                    costs.append(([], sign * self.cost(number, size or "1")))
+                costs[-1][0].extend([self.literal(word)] if word else [])
+                sign, is_open = 1, False
+            elif is_open or not times:
+                raise self.document.error(number, _out_of_place(token[0]))
+        self.costs, self.maximise = costs, maximise
+        self.warnings += [OBJECTIVE_IGNORED] * any(cost for factors, cost in costs if factors)
+
+    def cost(self, number: int, word: str) -> Cost:
+        return self.document.integer(number, word) if word.isdecimal() else self.document.decimal(number, word)
+
+    def objective(self, names: list[str]) -> Objective | None:
+        if self.costs is None:
+            return None
+        table = self.final_literals(names)
+        products = (([table[x] for x in factors], cost) for factors, cost in self.costs)
+        return of_products(products, self.maximise)._replace(fault=self.fault)
 
     def product(self, factors: list[int]) -> int:
         return self.products.setdefault(tuple(sorted(factors)), _PRODUCTS + len(self.products))
@@ -237,12 +267,19 @@ class _OpbReader:
             self.warnings.append("some names begin with x and others with X; x1 and X1 are different variables")
         return names
 
-    def renumber(self, constraints: list[Constraint], names: list[str], gates: Gates) -> None:
+    def final_literals(self, names: list[str]) -> dict[int, int]:
         position = {name: x for x, name in enumerate(names, 1)}
         table = {x: position[name] for x, name in enumerate(self.names, 1)}
-        table |= {-x: -y for x, y in table.items()}
+        return table | {-x: -y for x, y in table.items()}
+
+    def renumber(self, constraints: list[Constraint], names: list[str], gates: Gates) -> None:
+        table = self.final_literals(names)
         for factors, x in self.products.items():
             table[x] = gates.product(map(table.__getitem__, factors))
             table[-x] = -table[x]
         for i, (literals, low, high, weights) in enumerate(constraints):
             constraints[i] = Constraint(tuple(map(table.__getitem__, literals)), low, high, weights)
+
+
+def _out_of_place(token: str) -> str:
+    return f"{quoted(token)} is out of place; write each term as an integer and a variable: `+2 x1`"

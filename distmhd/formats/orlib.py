@@ -5,8 +5,9 @@ from itertools import islice
 
 from distmhd.base import counted, quoted
 from distmhd.formats.cover import Cover
-from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.formats.document import COSTS_IGNORED, Document, Parsed, count_words
 from distmhd.model import limits
+from distmhd.model.objective import Objective
 
 
 def read(document: Document) -> Parsed:
@@ -35,7 +36,7 @@ def _read(document: Document, format: str, costs: int) -> Parsed:
     document.check_size(number, columns, rows)
     document.count_ahead(count_words, r"#.*", spare=2 + (costs + 1) * columns)
     # The columns are checked before the rows are made, so that a wrong guess at the format costs no memory.
-    records = []
+    records, terms = [], []
     literals = 0
     for column in range(1, columns + 1):
         lead = list(islice(values, costs + 1))
@@ -53,6 +54,7 @@ def _read(document: Document, format: str, costs: int) -> Parsed:
         literals += size
         document.check_size(number, literals=literals)
         records.append(items)
+        terms.append((column, lead[0]))
     if next(values, None) is not None:
         raise document.error(
             number, f"more follows the {counted(columns, 'column')} of the header; correct one of them"
@@ -61,5 +63,6 @@ def _read(document: Document, format: str, costs: int) -> Parsed:
     cover.add_items(None, range(1, rows + 1))
     for items in records:
         cover.add_option(None, items, " ".join(map(str, items)))
-    warning = "the costs are ignored: every partition counts, not only the cheapest"
-    return cover.formula(format, "set partitioning, with each row covered exactly once", [warning])
+    objective = Objective(tuple(terms), warnings=("of the two costs, the first is the objective",) * (costs - 1))
+    parsed = cover.formula(format, "set partitioning, with each row covered exactly once", [COSTS_IGNORED])
+    return parsed._replace(objective=objective)

@@ -23,6 +23,8 @@ class System:
     ) -> None: ...
     variables: int
     def assuming(self, literals: Sequence[int], /) -> System: ...
+    def within(self, costs: Buffer, limit: int, /) -> System:
+        """With one more row: the true variables cost at most `limit`."""
 
 _Fields = tuple[tuple[int, ...], int, int, tuple[int, ...] | None]
 
@@ -56,6 +58,9 @@ class Search:
         """The solutions that `count` random probes reach, and the natural logarithms of their weights."""
 
     steps: int
+    def forced(self) -> bytes | None:
+        """For each variable, the value that propagation gives it, or else 255. None if it finds a conflict."""
+
     def first_choice(self) -> int:
         """The literal that the search branches on first, or 0 if propagation leaves no choice."""
 
@@ -119,6 +124,9 @@ class Circuit:
 def build_circuit(system: System, joins: Sequence[int], max_steps: int, max_bytes: int, /) -> Circuit | None: ...
 def projected(circuit: Circuit, hidden: Sequence[int], max_steps: int, max_bytes: int, /) -> Circuit | None:
     """The distinct values of the variables that are not `hidden`. Those are counted from 1, and keep one value each."""
+
+def unfolded(circuit: Circuit, costs: Sequence[int], limit: int, max_steps: int, max_bytes: int, /) -> Circuit | None:
+    """The solutions whose true variables cost at most `limit`, and no others."""
 
 class Pause(enum.Enum):
     DONE = 0

@@ -74,7 +74,10 @@ void bind_system(nb::module_& m) {
                                    span_of(highs));
              })
         .def_prop_ro("variables", &System::variables)
-        .def("assuming", &System::assuming, Released());
+        .def("assuming", &System::assuming, Released())
+        .def("within", [](const System& self, Array<int64_t> costs, int64_t limit) {
+            return self.within(span_of(costs), limit);
+        });
 }
 
 nb::tuple to_tuple(const Integers& values) { return nb::tuple(nb::cast(values)); }
@@ -124,6 +127,11 @@ void bind_search(nb::module_& m) {
                  return std::pair(to_bytes(found.solutions), found.log_weights);
              })
         .def_prop_ro("steps", &Search::steps)
+        .def("forced",
+             [](const Search& self) -> nb::object {
+                 auto values = self.forced();
+                 return values ? nb::object(nb::bytes(values->data(), values->size())) : nb::none();
+             })
         .def("first_choice", &Search::first_choice, Released())
         .def("find", [](Search& self, const Integers& gains, uint64_t max_steps, uint64_t seed) {
             auto found = released([&] { return self.find(gains, max_steps, seed); });
@@ -198,6 +206,7 @@ void bind_circuit(nb::module_& m) {
     });
     m.def("build_circuit", &build_circuit, Released());
     m.def("projected", &projected, Released());
+    m.def("unfolded", &unfolded, Released());
 }
 
 void bind_descent(nb::module_& m) {

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from distmhd.kernels import _native
+from distmhd.methods.bounding import Bounding
 from distmhd.methods.listing import branch_as_search
 from distmhd.model import Subproblem
 from distmhd.model.polynomial import trimmed
@@ -25,12 +26,16 @@ class Counting(NamedTuple):
     order: tuple[int, ...]
     """The variables to branch on, after which a cube is simplified and counted in any way. With none, it backtracks."""
     hidden: tuple[int, ...]
+    cost_rows: int = 0
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         return cutting.expand(task, wanted, self._branch if self.order else branch_as_search)
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
-        component, cube = Component.of(problem)._replace(hidden=self.hidden), literals_of(problem.s1)
+        component, cube = (
+            Component.of(problem)._replace(hidden=self.hidden, cost_rows=self.cost_rows),
+            literals_of(problem.s1),
+        )
         if self.order:
             true = len(component.distances) + 1
             count, _ = count_solutions(split(component, [(literal, true) for literal in cube]), Budget(memory))
@@ -65,9 +70,17 @@ def task_for(space: Space, patience: float) -> Task | None:
     if space.is_counted:
         return None
     component, searching = space.component, space.listing_size().seconds
+    bounding = space.bounding_size().seconds
+    if not component.hidden and component.cost_rows and (bounding < searching or not patience):
+        return Task(component.subproblem(), Bounding(False), min(bounding, searching, 1e30), 0)
     if not component.hidden and searching < LONGEST_SEARCH * max(space.trees.spent, patience / 4, 1.0):
         return Task(component.subproblem(), Counting((), ()), searching, 0)
     if not (order := tuple(space.branching_order())):
         space.survey_to_the_end(COUNTING)
         return None
-    return Task(component.subproblem(), Counting(order, component.hidden), 8 * max(space.trees.spent, 0.1), 0)
+    return Task(
+        component.subproblem(),
+        Counting(order, component.hidden, component.cost_rows),
+        8 * max(space.trees.spent, 0.1),
+        0,
+    )

@@ -4,7 +4,19 @@ from collections.abc import Callable, Mapping
 from math import inf
 from typing import NamedTuple
 
-from distmhd.methods import counting, farthest, listing, orbits, paper, products, samples, shared_options, tree, wide
+from distmhd.methods import (
+    bounding,
+    counting,
+    farthest,
+    listing,
+    orbits,
+    paper,
+    products,
+    samples,
+    shared_options,
+    tree,
+    wide,
+)
 from distmhd.space import Space
 from distmhd.tasks.task import Plan, Quote
 
@@ -23,6 +35,7 @@ class Method(NamedTuple):
 
 # Those that are quick to price come first, since their quotes limit what the others spend.
 METHODS = (
+    Method("bounding", {"bounding": bounding.Bounding}, bounding.price),
     Method("listing", {"listing": listing.Listing, "pairs": listing.Pairs}, listing.price),
     Method("shared options", {"shared options": shared_options.SharedOptions}, shared_options.price),
     Method("products", {"products": products.Products}, products.price),

@@ -21,7 +21,7 @@ class Wide(NamedTuple):
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         """No count of the whole is known, so the task has its own encoding, and checks itself."""
-        component = self._component(problem)
+        component = self.blueprint.component(problem)
         first = second = self._slices(component, problem.s1, memory)
         if problem.s1 != problem.s2:
             second = self._slices(component, problem.s2, memory - sum(piece.circuit.bytes for piece in first))
@@ -39,9 +39,6 @@ class Wide(NamedTuple):
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem)
-
-    def _component(self, problem: Subproblem) -> Component:
-        return Component.of(problem)._replace(hidden=self.blueprint.hidden)
 
     def _slices(self, component: Component, fixed: Mapping[int, int], memory: int) -> list[Slice]:
         """A circuit is mostly far smaller than what it takes to build, so a side is built a cube at a time."""
@@ -62,7 +59,7 @@ class Wide(NamedTuple):
 
     def _branch(self, task: Task) -> list[Task] | None:
         problem = task.problem
-        component, side = self._component(problem), int(len(problem.s2) < len(problem.s1))
+        component, side = self.blueprint.component(problem), int(len(problem.s2) < len(problem.s1))
         if not (order := crossing_order(component, self.blueprint.joins, (problem.s1, problem.s2)[side].keys())):
             return None
         system = component.system()

@@ -18,7 +18,7 @@ from distmhd.methods.table import METHODS
 from distmhd.model import Constraint, Polynomial, limits
 from distmhd.model.subproblem import PairWeights, Subproblem
 from distmhd.space import Blueprint
-from distmhd.tasks.task import Outcome, Task, require
+from distmhd.tasks.task import Outcome, Task, require, require_cost_rows
 
 MAX_TASK_BYTES = 1 << 30
 
@@ -87,6 +87,8 @@ def decode_task(payload: bytes) -> Task:
         task = Task(problem, _reader(_PLANS[name])(plan), seconds, memory)
         _check_ranges(problem)
         task.plan.check(problem)
+        for field in (task.plan, *typing.cast(Any, task.plan)):
+            require_cost_rows(problem, getattr(field, "cost_rows", 0))
     except (ValueError, IndexError) as error:
         raise InputError(f"malformed task: {error}") from None
     return task

@@ -11,6 +11,7 @@ from distmhd.errors import InputError, RunError
 from distmhd.formula import Formula
 from distmhd.kernels._native import LANES
 from distmhd.methods import listing, paper, wire
+from distmhd.methods.bounding import Bounding
 from distmhd.methods.table import cheapest
 from distmhd.methods.task_work import TaskWork, identity, parcel
 from distmhd.model import ZERO, Constraint, Polynomial, polynomial
@@ -160,7 +161,7 @@ class PolynomialWork(TaskWork):
             self.widest = self.widest if quote.widest is None else max(self.widest or 0, quote.widest)
             if (solutions := space.count() if space.is_counted else None) == 0:
                 return [(Factor(method, copies, 0, None, None), None, None)]
-            listed = component[:2] if isinstance(plan, listing.Listing) else None
+            listed = component[:2] if isinstance(plan, listing.Listing | Bounding) else None
             task = Task(component.subproblem(), plan, min(quote.seconds, 1e30), int(quote.memory))
             planned.append((Factor(method, copies, solutions, quote.encoding, listed), space.total_distance(), task))
             bits += copies * (((solutions or 1) ** 2).bit_length() - 1)

@@ -27,7 +27,10 @@ class Constraint(NamedTuple):
 
     def holds(self, true: Container[int]) -> bool:
         """Whether it holds where exactly these variables are true."""
-        return self.low <= sum(weight for x, weight in self.terms() if (abs(x) in true) == (x > 0)) <= self.high
+        return self.low <= self.true_weight(true) <= self.high
+
+    def true_weight(self, true: Container[int]) -> int:
+        return sum(weight for x, weight in self.terms() if (abs(x) in true) == (x > 0))
 
 
 def clause(literals: tuple[int, ...], clauses: str) -> Constraint:

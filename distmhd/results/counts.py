@@ -12,7 +12,7 @@ from distmhd.base.numbers import format_duration, format_size, from_decimal, rou
 from distmhd.display.files import csv_lines
 from distmhd.display.summary import NO_SOLUTION, Summary, method_used
 from distmhd.results.picks import named
-from distmhd.results.result import Charted, Result
+from distmhd.results.result import Charted, Result, scope_in
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -102,7 +102,7 @@ class Distribution(Charted):
         """The inverse of `to_json`."""
         polynomial = [from_decimal(pairs) for pairs in data["polynomial"]]
         solutions, stats = from_decimal(data["solutions"]), data.get("stats", {})
-        return Distribution(data["variables"], solutions, polynomial, stats, projected=data.get("projected"))
+        return Distribution(data["variables"], solutions, polynomial, stats, **scope_in(data))
 
 
 @dataclass(frozen=True, repr=False)

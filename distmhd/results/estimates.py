@@ -10,7 +10,7 @@ from distmhd.base.numbers import from_decimal, rounded, to_decimal
 from distmhd.display.files import Path
 from distmhd.display.summary import Band, Summary
 from distmhd.results.counts import Distribution
-from distmhd.results.result import Charted
+from distmhd.results.result import Charted, scope_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +67,7 @@ class Estimate(Charted):
         fields: dict[str, Any] = {name: data[name] for name in Estimate.__dataclass_fields__ if name in data}
         fields |= {name: _number(data.get(name)) for name in ("solutions", "solutions_low", "solutions_high")}
         fields |= {name: list(map(_number, data[name])) for name in ("pairs", "low", "high")}
-        return Estimate(**fields)
+        return Estimate(**fields | scope_in(data))
 
     def __repr__(self) -> str:
         solutions = rounded(self.solutions) if isinstance(self.solutions, int) else _text(self.solutions)

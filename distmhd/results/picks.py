@@ -2,18 +2,46 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
-from distmhd.base.numbers import rounded, to_decimal
+from distmhd.base.numbers import format_cost, rounded, to_decimal
 from distmhd.display.summary import NO_SOLUTION, Facts, Solution, Summary, compared
-from distmhd.results.result import Result
+from distmhd.model.objective import Cost
+from distmhd.results.result import Result, json_cost
 
 Names = Mapping[int, str] | None
 """The names of the variables in the solutions, where those show numbers and the file's comments name them."""
 
 
+@dataclass(frozen=True, repr=False)
+class Found(Result):
+    """A result that holds solutions."""
+
+    costs: list[Cost] | None = field(default=None, kw_only=True, repr=False)
+    """With a gap, that of each solution."""
+
+    def _json(self, stats: Mapping[str, Any] | None, **answer: object) -> dict[str, Any]:
+        return super()._json(
+            stats, **answer, **({} if self.costs is None else {"costs": list(map(json_cost, self.costs))})
+        )
+
+    def _priced(self) -> list[str]:
+        """Each cost with its gap."""
+        texts, optimum = [], self.optimum or 0
+        for cost in self.costs or ():
+            gap = abs(Fraction(cost - optimum))
+            share = f" or {format_cost(round(100 * gap / abs(Fraction(optimum)), 2))}%" if gap and optimum else ""
+            texts.append(f"{format_cost(cost)}, gap {format_cost(gap)}{share}")
+        return texts
+
+    def _headings(self, picks: int) -> list[str]:
+        costs = [f", cost {text}" for text in self._priced()] or [""] * picks
+        return [f"Pick {number}{cost}" for number, cost in enumerate(costs, 1)]
+
+
 @dataclass(frozen=True)
-class Decision(Result):
+class Decision(Found):
     """Whether there is a solution, and one if so."""
 
     variables: int
@@ -31,11 +59,12 @@ class Decision(Result):
     def _summary(self) -> Summary:
         if self.solution is None:
             return Summary([("Satisfiable", "no")], self.stats, unsatisfiable=True)
-        return Summary([("Satisfiable", "yes")], self.stats, [("Solution", self.solution)], names=self.names)
+        facts = [("Satisfiable", "yes"), *(("Cost", text) for text in self._priced())]
+        return Summary(facts, self.stats, [("Solution", self.solution)], names=self.names)
 
 
 @dataclass(frozen=True)
-class FarthestPair(Result):
+class FarthestPair(Found):
     """Two solutions that lie far apart."""
 
     variables: int
@@ -56,7 +85,8 @@ class FarthestPair(Result):
 
     def _summary(self) -> Summary:
         groups = compared(self.pair, ["In both", "Only in the first", "Only in the second"]) if self.pair else []
-        return Summary(self._facts(), self.stats, groups, (), self.proven and self.upper_bound is None, self.names)
+        facts = [*self._facts(), *zip(("First costs", "Second costs"), self._priced(), strict=False)]
+        return Summary(facts, self.stats, groups, (), self.proven and self.upper_bound is None, self.names)
 
     def _facts(self) -> Facts:
         bound = f"no pair is more than {self.upper_bound} apart"
@@ -70,7 +100,7 @@ class FarthestPair(Result):
 
 
 @dataclass(frozen=True)
-class DiverseSet(Result):
+class DiverseSet(Found):
     """Solutions that all lie far from one another."""
 
     variables: int
@@ -78,18 +108,26 @@ class DiverseSet(Result):
     """Fewer than were asked for, and proven, means that these are all the solutions."""
     min_distance: int | None
     """The least distance between two picks. None if there are fewer than two."""
-    upper_bound: int | None
-    """No set of as many solutions has a greater least distance."""
+    upper_bound: int | Fraction | None
+    """No set of as many solutions does better by the `measure`. For the least distance it is an int."""
     proven: bool
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
     names: Names = field(default=None, repr=False)
+    mean_distance: Fraction | None = field(default=None, repr=False)
+    measure: str = field(default="least", repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        answer = {"min_distance": self.min_distance, "upper_bound": self.upper_bound, "proven": self.proven}
+        answer = {
+            "measure": self.measure,
+            "min_distance": self.min_distance,
+            "mean_distance": None if self.mean_distance is None else float(self.mean_distance),
+            "upper_bound": json_cost(self.upper_bound),
+            "proven": self.proven,
+        }
         return self._json(self.stats, **answer, picks=self.picks, **named(self.names))
 
     def _summary(self) -> Summary:
-        groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
+        groups = list(zip(self._headings(len(self.picks)), self.picks, strict=True))
         if len(groups) > 1:
             groups = compared(self.picks, ["In every pick", *dict(groups)])
         return Summary(self._facts(), self.stats, groups, (), self.proven and not self.picks, self.names)
@@ -98,17 +136,21 @@ class DiverseSet(Result):
         if not self.picks:
             return NO_SOLUTION if self.proven else [("Picks", "none found yet (unproven)")]
         found = [("Picks", f"{len(self.picks):,}")]
-        if self.min_distance is not None and self.proven:
-            found.append(("Least distance", f"{self.min_distance}, the best possible (proven)"))
+        label, score = (
+            ("Mean distance", self.mean_distance) if self.measure == "mean" else ("Least distance", self.min_distance)
+        )
+        if score is not None and self.proven:
+            found.append((label, f"{_short(score)}, the best possible (proven)"))
         elif not self.proven:
-            least = "none yet" if self.min_distance is None else self.min_distance
-            bound = "" if self.upper_bound is None else f" (no set does better than {self.upper_bound})"
-            found.append(("Least distance", f"{least}, unproven{bound}"))
+            bound = "" if self.upper_bound is None else f" (no set does better than {_short(self.upper_bound)})"
+            found.append((label, f"{'none yet' if score is None else _short(score)}, unproven{bound}"))
+        if self.measure == "mean" and self.min_distance is not None:
+            found.append(("Least distance", str(self.min_distance)))
         return found
 
 
 @dataclass(frozen=True, repr=False)
-class Sample(Result):
+class Sample(Found):
     """Independent solutions, each drawn with the same chance. One may come twice."""
 
     variables: int
@@ -131,9 +173,13 @@ class Sample(Result):
             ("Solutions", rounded(self.solutions)),
             ("Picks", f"{len(self.picks):,}, uniform, with the seed {self.seed}"),
         ]
-        groups = [(f"Pick {number}", pick) for number, pick in enumerate(self.picks, 1)]
+        groups = list(zip(self._headings(len(self.picks)), self.picks, strict=True))
         return Summary(facts if self.picks else NO_SOLUTION, self.stats, groups, (), not self.picks, self.names)
 
 
 def named(names: Names) -> dict[str, Any]:
     return {} if names is None else {"names": {str(x): name for x, name in names.items()}}
+
+
+def _short(distance: int | Fraction) -> str:
+    return str(distance) if distance.denominator == 1 else f"{float(distance):.2f}"

@@ -3,11 +3,14 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from distmhd.base import counted
+from distmhd.base.numbers import format_cost
 from distmhd.display.files import Path
 from distmhd.display.summary import Summary
+from distmhd.model.objective import Cost, plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,6 +23,12 @@ class Result:
     variables: int
     projected: int | None = field(default=None, kw_only=True, repr=False)
     """Under a projection, the number of its variables."""
+    optimum: Cost | None = field(default=None, kw_only=True, repr=False)
+    """With a gap, the best cost. None if there is no solution."""
+    cost_limit: Cost | None = field(default=None, kw_only=True, repr=False)
+    """The worst cost that is within the gap."""
+    optimum_proven: bool | None = field(default=None, kw_only=True, repr=False)
+    """False if `optimum` is only the best that is known, and None without a gap."""
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints. Counts are decimal strings there."""
@@ -31,13 +40,19 @@ class Result:
     def _full_summary(self) -> Summary:
         """With what says which solutions it is about."""
         summary = self._summary()
-        if self.projected is None:
-            return summary
-        scope = ("Projected on", f"{self.projected:,} of {counted(self.variables, 'variable')}")
-        return summary._replace(facts=[scope, *summary.facts])
+        facts = []
+        if self.projected is not None:
+            facts.append(("Projected on", f"{self.projected:,} of {counted(self.variables, 'variable')}"))
+        if self.optimum is not None and self.cost_limit is not None:
+            best = f"{format_cost(self.optimum)} ({'proven' if self.optimum_proven else 'unproven: the best known'})"
+            facts += [("Optimum", best), ("Cost limit", format_cost(self.cost_limit))]
+        return summary._replace(facts=[*facts, *summary.facts])
 
     def _json(self, stats: Mapping[str, Any] | None, **answer: object) -> dict[str, Any]:
-        scope = {} if self.projected is None else {"projected": self.projected}
+        scope: dict[str, Any] = {} if self.projected is None else {"projected": self.projected}
+        if self.optimum_proven is not None:
+            scope |= {"optimum": json_cost(self.optimum), "cost_limit": json_cost(self.cost_limit)}
+            scope |= {"optimum_proven": self.optimum_proven}
         effort = {} if stats is None else {"stats": dict(stats)}
         return {"version": FORMAT_VERSION, "variables": self.variables, **scope, **answer, **effort}
 
@@ -64,3 +79,14 @@ class Charted(Result):
 
     def _csv_lines(self) -> Iterator[str]:
         raise NotImplementedError
+
+
+def json_cost(cost: Cost | None) -> int | float | None:
+    """A fraction becomes the nearest float, or the nearest integer where that is nearer."""
+    return None if cost is None else float(cost) if cost.denominator > 1 and -(2**52) < cost < 2**52 else round(cost)
+
+
+def scope_in(data: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a Result, from its JSON."""
+    costs = {name: plain(Fraction(str(data[name]))) for name in ("optimum", "cost_limit") if data.get(name) is not None}
+    return {"projected": data.get("projected"), "optimum_proven": data.get("optimum_proven"), **costs}

@@ -65,10 +65,12 @@ class Explicit:
         ]
 
     def sample(self, k: int, seed: int) -> Iterator[list[int]]:
-        """The true shown variables of k solutions, each checked against every row that has no hidden variable."""
+        """The true variables of k solutions, but for hidden ones. Each is checked against every row that has none."""
         import numpy as np
 
-        formula, rng, shown = self.formula, Random(seed), np.array(self.shown, int)
+        formula, rng = self.formula, Random(seed)
+        everything = np.arange(1, formula.variables + formula.helpers + 1)
+        shown = everything if formula.projection is None else np.array(self.shown, int)
         rows = formula.constraints
         if formula.projection is not None:
             rows = tuple(row for row in rows if formula.projection.issuperset(map(abs, row.literals)))

@@ -13,7 +13,7 @@ from distmhd.kernels import _native
 from distmhd.methods import listing, samples, shared_options, tree, wire
 from distmhd.pulse import beat, time_limit
 from distmhd.sampling.explicit import true_counts
-from distmhd.space import Space, Use, multipliers
+from distmhd.space import Component, Space, Use, multipliers
 from distmhd.space.compiler import STEP_SECONDS
 from distmhd.space.listing import SEARCH_STEP_SECONDS, comparing_seconds
 from distmhd.tasks import circuits
@@ -75,7 +75,7 @@ def part_for(space: Space) -> Part:
     degree = min(packing.total_distance_bound(component, 2), sum(component.distances))
     stride = 1 + (space.is_even if space.compiled else packing.distances_are_even(component))
     if not space.is_explicit:
-        probes, seconds = _probes(space)
+        probes, seconds = _probes(component := _with_reduced_costs(component))
         task = Task(component.subproblem(), samples.Probes(probes, batch), seconds, 0)
         return Part(wire.encode_task(task), None, 0, degree, stride, all_measured, probes)
     if space.listed is None:
@@ -102,15 +102,25 @@ def _observation_seconds(space: Space) -> float:
     return 4 * comparing_seconds(space.component, 1) * space.count() + 1e-4
 
 
-def _probes(space: Space) -> tuple[int, float]:
+def _with_reduced_costs(component: Component) -> Component:
+    """A probe that is too dear is then cut short far sooner."""
+    if not component.cost_rows:
+        return component
+    from distmhd.space.relaxation import Relaxation
+
+    row = Relaxation(component).at_the_root().row()
+    return component._replace(constraints=(*component.constraints, row), cost_rows=0)
+
+
+def _probes(component: Component) -> tuple[int, float]:
     """How many probes make an observation, and its seconds."""
-    if space.component.hidden:
+    if component.hidden:
         raise RunError(
             "the projection did not compile in time, and only whole solutions can be probed; try a longer --timeout, "
             "or --over in place of the projection"
         )
-    search = _native.Search(space.system)
+    search = _native.Search(component.system())
     search.probe(FEWEST_PROBES, 0)
     seconds = search.steps * SEARCH_STEP_SECONDS / FEWEST_PROBES + 1e-6
     probes = int(min(max(OBSERVATION_SECONDS / seconds, FEWEST_PROBES), samples.MOST_PROBES))
-    return probes, probes * seconds + comparing_seconds(space.component, probes)
+    return probes, probes * seconds + comparing_seconds(component, probes)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit, Descent, Pause
-from distmhd.space.component import Component, Joins
+from distmhd.model import Subproblem
+from distmhd.space.component import Component, Joins, coefficients
 from distmhd.space.sat import Cnf, Solver
 
 # Measured on a 2 GHz Skylake server core, like every time in the planner.
@@ -25,6 +26,10 @@ class Blueprint(NamedTuple):
     hidden: tuple[int, ...] = ()
     packed: bytes = b""
     """The circuit itself, where rotations have led it to a tree that neither compiler may be able to follow."""
+    cost_rows: int = 0
+
+    def component(self, problem: Subproblem) -> Component:
+        return Component.of(problem)._replace(hidden=self.hidden, cost_rows=self.cost_rows)
 
 
 class Compiled(NamedTuple):
@@ -43,11 +48,15 @@ class Compiled(NamedTuple):
 
 
 class Compiler:
-    """For the solutions of a component in which the `fixed` literals hold."""
+    """For the solutions of a component in which the `fixed` literals hold.
+
+    Its `component`, `system` and `solver` leave the cost rows out. Those are applied to the finished circuit.
+    """
 
     def __init__(self, component: Component, fixed: Sequence[int] = ()) -> None:
-        self.component, self._fixed = component, fixed
-        self.system = component.system().assuming(fixed) if fixed else component.system()
+        self.component, self._fixed, self._limiting = component.base, fixed, component.limiting
+        self.system = self.component.system().assuming(fixed) if fixed else self.component.system()
+        self.hidden_at_no_cost = component.hidden_at_no_cost
         self._patience = FIRST_PATIENCE
 
     @cached_property
@@ -67,6 +76,9 @@ class Compiler:
         """Modelled seconds, which are the same in every run. Only differences have a meaning."""
         return _native.steps_taken() * STEP_SECONDS + (self.solver.spent if "solver" in vars(self) else 0.0)
 
+    def blueprint(self, joins: Joins, from_root: bool = False) -> Blueprint:
+        return Blueprint(joins, from_root, self.component.hidden, cost_rows=len(self._limiting))
+
     def compile(self, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         """None if it takes more steps or memory."""
         if blueprint.packed:
@@ -74,11 +86,11 @@ class Compiler:
         if blueprint.from_root:
             return self.resume(self.begin(blueprint), blueprint, steps, memory)
         circuit = _native.build_circuit(self.system, blueprint.joins, min(steps, MOST_STEPS), memory)
-        return None if circuit is None else self._projected(circuit, blueprint, steps, memory)
+        return None if circuit is None else self._finished(circuit, blueprint, steps, memory)
 
     def begin(self, blueprint: Blueprint) -> Descent:
         self._patience = min(self._patience, 4 * FIRST_PATIENCE)
-        return Descent(self.system, blueprint.joins, blueprint.hidden)
+        return Descent(self.system, blueprint.joins, self.hidden_at_no_cost)
 
     def resume(self, descent: Descent, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         """Go on with a descent. After None it may be resumed again."""
@@ -86,12 +98,12 @@ class Compiler:
         while (left := int((end - self.clock) / STEP_SECONDS)) > 0:
             pause = descent.run(left, memory, self._patience)
             if pause is Pause.DONE:
-                return self._projected(descent.circuit(), blueprint, steps, memory)
+                return self._finished(descent.circuit(), blueprint, steps, memory)
             if pause is not Pause.IN_DOUBT:
                 break
             before = self.solver.spent
             allowed = before + min(4 * self._patience * STEP_SECONDS, end - self.clock)
-            helped = self._settle_doubt(descent, bool(blueprint.hidden), allowed)
+            helped = self._settle_doubt(descent, bool(self.hidden_at_no_cost), allowed)
             # The solver gets half of the time while it helps, and ever less while it does not.
             cost = max(int((self.solver.spent - before) / STEP_SECONDS), LEAST_PATIENCE)
             self._patience = cost if helped else min(2 * max(self._patience, cost), MOST_STEPS)
@@ -113,7 +125,12 @@ class Compiler:
             length -= 1
         return bool(answer)
 
-    def _projected(self, circuit: Circuit, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
+    def _finished(self, circuit: Circuit, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
+        for row in self._limiting:
+            costs, constant = coefficients(row, self.system.variables)
+            if not (within := _native.unfolded(circuit, costs, row.high - constant, min(steps, MOST_STEPS), memory)):
+                return None
+            circuit = within
         if not blueprint.hidden:
             return Compiled(blueprint, circuit)
         shown = _native.projected(circuit, blueprint.hidden, min(steps, MOST_STEPS), memory)

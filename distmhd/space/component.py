@@ -18,6 +18,24 @@ class Component(NamedTuple):
     """Variable x adds `distances[x - 1]` where two solutions differ on it: one for each variable linked to it."""
     hidden: tuple[int, ...] = ()
     """Under a projection, solutions that differ only on these are one. They add no distance."""
+    cost_rows: int = 0
+    """So many of the last rows are limits on cost, which have too many sums to be compiled with the others."""
+
+    @property
+    def base(self) -> "Component":
+        """Without the cost rows."""
+        return Component(self.constraints[: -self.cost_rows], self.distances, self.hidden) if self.cost_rows else self
+
+    @property
+    def limiting(self) -> tuple[Constraint, ...]:
+        """The cost rows."""
+        return self.constraints[len(self.constraints) - self.cost_rows :]
+
+    @property
+    def hidden_at_no_cost(self) -> tuple[int, ...]:
+        """Any values of these that complete a solution are as good as any others."""
+        costly = {abs(x) for row in self.limiting for x in row.literals}
+        return tuple(x for x in self.hidden if x not in costly)
 
     @property
     def is_clausal(self) -> bool:
@@ -84,6 +102,27 @@ Joins = tuple[int, ...]
 """A tree over n variables. Nodes 0 to n - 1 are the variables, and entries 2k and 2k + 1 the children of node n + k."""
 
 _DIGIT_VALUES, _DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
+
+
+def joined(components: Sequence[Component]) -> Component:
+    """As one, with their variables one after another. Cost rows become rows like any other."""
+    rows, distances, hidden = list[Constraint](), list[int](), list[int]()
+    for component in components:
+        start = len(distances)
+        for row in component.constraints:
+            rows.append(row._replace(literals=tuple(x + start if x > 0 else x - start for x in row.literals)))
+        hidden += (x + start for x in component.hidden)
+        distances += component.distances
+    return Component(tuple(rows), tuple(distances), tuple(hidden))
+
+
+def coefficients(row: Constraint, variables: int) -> tuple[list[int], int]:
+    """Its true weight as a sum over the true variables, and a constant."""
+    slopes, constant = [0] * variables, 0
+    for x, weight in row.terms():
+        slopes[abs(x) - 1] += weight if x > 0 else -weight
+        constant += weight * (x < 0)
+    return slopes, constant
 
 
 def as_clause(row: Constraint) -> Sequence[int] | None:

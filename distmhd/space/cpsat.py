@@ -1,15 +1,27 @@
 """CP-SAT on one or more copies of a formula. Importing it takes about a second, so that waits until it is asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, compress
 from math import floor
-from typing import Any
+from typing import Any, NamedTuple
 
 from distmhd.errors import RunError
 from distmhd.pulse import beat
 from distmhd.space.component import Component
 
 _TICK_SECONDS = 0.05
+
+
+class Style(NamedTuple):
+    threads: int
+    by_relaxation: bool = False
+    """One thread that works as a solver of integer programs does, which on those is up to ten times as fast."""
+
+
+class Ending(NamedTuple):
+    finished: bool
+    bound: int | None
+    """On the objective, if a solution was found."""
 
 
 def spread(
@@ -23,26 +35,62 @@ def spread(
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
-    copies = [_add_copy(model, component) for _ in range(k)]
+    copies = [add_copy(model, component) for _ in range(k)]
     level = model.new_int_var(0, len(wanted) - 1, "")
     for first, second in combinations(copies, 2):
-        differing = []  # Each is true only where the copies differ, so they bound the distance from below.
-        for a, b in compress(zip(first, second, strict=True), component.distances):
-            beat()
-            differing.append(differs := model.new_bool_var(""))
-            model.add(differs <= a + b)
-            model.add(differs <= 2 - a - b)
-        distance = cp_model.LinearExpr.weighted_sum(differing, list(filter(None, component.distances)))
+        measured = differing(model, compress(zip(first, second, strict=True), component.distances))
+        distance = cp_model.LinearExpr.weighted_sum(measured, list(filter(None, component.distances)))
         model.add(distance >= wanted.start + wanted.step * level)
     if k > 1:
         model.maximize(level)
-    infeasible, bound = _solve(model, copies, threads, seconds, offer)
-    if infeasible:
+    finished, bound = solve(model, copies, Style(threads), seconds, offer)
+    if finished and bound is None:
         return wanted.start - 1
     return wanted[bound] if bound is not None and bound < len(wanted) - 1 else None
 
 
-def _add_copy(model: Any, component: Component) -> list[Any]:
+def maximise(
+    component: Component,
+    sums: Sequence[tuple[Sequence[int], int]],
+    least: int | None,
+    style: Style,
+    seconds: float,
+    offer: Callable[[int], object],
+) -> bool:
+    """Offers a solution in which the least of some sums is `least` or more, and as great as it finds.
+
+    A sum has a gain for each true variable, and a constant. Returns whether no solution does better.
+    """
+    from ortools.sat.python import cp_model
+
+    model = cp_model.CpModel()
+    variables = add_copy(model, component)
+    totals = [cp_model.LinearExpr.weighted_sum(variables, gains) + constant for gains, constant in sums]
+    lowest = min(constant + sum(gain for gain in gains if gain < 0) for gains, constant in sums)
+    highest = min(constant + sum(gain for gain in gains if gain > 0) for gains, constant in sums)
+    if least is not None and least > highest:
+        return True
+    level = totals[0] if len(totals) == 1 else model.new_int_var(lowest, highest, "")
+    for total in totals if len(totals) > 1 else ():
+        model.add(total >= level)
+    if least is not None:
+        model.add(level >= least)
+    model.maximize(level)
+    return solve(model, [variables], style, seconds, lambda found: offer(found[0])).finished
+
+
+def differing(model: Any, pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
+    """For each pair of variables, one that is true only where they differ."""
+    added = []
+    for a, b in pairs:
+        beat()
+        added.append(differs := model.new_bool_var(""))
+        model.add(differs <= a + b)
+        model.add(differs <= 2 - a - b)
+    return added
+
+
+def add_copy(model: Any, component: Component) -> list[Any]:
     from ortools.sat.python.cp_model import LinearExpr
 
     variables = [model.new_bool_var("") for _ in component.distances]
@@ -59,10 +107,9 @@ def _add_copy(model: Any, component: Component) -> list[Any]:
     return variables
 
 
-def _solve(
-    model: Any, copies: list[list[Any]], threads: int, seconds: float, offer: Callable[[list[int]], object]
-) -> tuple[bool, int | None]:
-    """Whether the model is infeasible, and a bound on its objective if it has a solution."""
+def solve(
+    model: Any, copies: list[list[Any]], style: Style, seconds: float, offer: Callable[[list[int]], object]
+) -> Ending:
     from concurrent.futures import ThreadPoolExecutor, wait
 
     from ortools.sat.python import cp_model
@@ -74,7 +121,12 @@ def _solve(
             found.append([int("".join(str(self.value(x)) for x in reversed(copy)), 2) for copy in copies])
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = threads
+    solver.parameters.num_workers = 1 if style.by_relaxation else style.threads
+    solver.parameters.absolute_gap_limit = 0  # It is measured in floats.
+    if style.by_relaxation:
+        solver.parameters.linearization_level = 2
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        solver.parameters.cp_model_presolve = solver.parameters.add_lp_constraints_lazily = False
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.catch_sigint_signal = False
     # The solver holds its thread until it ends, so this one stays free for Ctrl-C and the time limit.
@@ -93,4 +145,5 @@ def _solve(
     if status == cp_model.MODEL_INVALID:
         raise RunError(f"CP-SAT does not take this formula: {model.validate()}")
     solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    return status == cp_model.INFEASIBLE, floor(solver.best_objective_bound + 1e-6) if solved else None
+    bound = floor(solver.best_objective_bound + 1e-6) if solved else None
+    return Ending(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), bound)

@@ -50,7 +50,7 @@ class Descents:
         if steps < 2 * self._refused_steps:
             return None
         self._trials += 1
-        hidden = self._compiler.component.hidden
+        hidden = self._compiler.hidden_at_no_cost
         lowest, by_rows = hidden if self._trials % 2 else (), float((self._trials - 1) // (2 if hidden else 1) % 2 == 0)
         system, end = self._compiler.system, _native.steps_taken() + steps * MODEL_SHARE * (self._trials > 2)
         best = _native.elimination_tree(system, lowest, by_rows, 0.0, steps, self._trials)
@@ -61,4 +61,4 @@ class Descents:
             if _native.steps_taken() >= end or self._trials % 3 == 2:
                 break
             best = min(best, _native.elimination_tree(system, lowest, by_rows, seed % 4 / 4, steps, seed) or best)
-        return Blueprint(tuple(best[1]), True, hidden)
+        return self._compiler.blueprint(tuple(best[1]), from_root=True)

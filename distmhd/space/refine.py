@@ -20,7 +20,7 @@ def refine(simplified: Simplified, budget: Budget, use: Use, begun: dict[Compone
     finer = {}
     for component in dict.fromkeys(simplified.components):
         projects = use.projects and bool(component.hidden)
-        if not (projects or component.is_clausal):
+        if not (projects or component.is_clausal or component.cost_rows):
             continue
         space = Space(component if use.projects else component._replace(hidden=()), budget)
         space.glance(FIRST_LOOK_SECONDS)
@@ -28,7 +28,7 @@ def refine(simplified: Simplified, budget: Budget, use: Use, begun: dict[Compone
             return None
         if _is_settled(space, use):
             begun[component] = space
-        elif (parts := _refined(component, projects)) is None:
+        elif (parts := _refined(component, projects, space.is_counted)) is None:
             return None
         elif parts.components == [component]:
             begun[component] = space
@@ -44,7 +44,7 @@ def _is_settled(space: Space, use: Use) -> bool:
     return space.is_counted
 
 
-def _refined(component: Component, projects: bool) -> Simplified | None:
+def _refined(component: Component, projects: bool, is_counted: bool) -> Simplified | None:
     from distmhd.space import clauses, entailed
 
     def seconds(part: Component) -> float:
@@ -54,12 +54,17 @@ def _refined(component: Component, projects: bool) -> Simplified | None:
         """A hidden variable that the shown ones determine is as good as shown, at no distance."""
         return part._replace(hidden=entailed.undetermined(part, seconds(part))) if part.hidden else part
 
-    equal = entailed.equal_literals(component, seconds(component)) if component.is_clausal else []
+    equal = entailed.equal_literals(component.base, seconds(component)) if component.is_clausal else []
+    if equal is not None and component.cost_rows and not is_counted:
+        from distmhd.space.bounding import BranchAndBound
+
+        fixed = BranchAndBound(component).fixed_at_the_root()
+        equal = None if fixed is None else equal + [(literal, len(component.distances) + 1) for literal in fixed]
     if equal is None or (parts := split(component, equal)) is None:
         return None
     finer = {}
     for part in dict.fromkeys(parts.components):
-        rows = tuple(clauses.compacted(part.constraints, part.hidden if projects else ()))
+        rows = (*clauses.compacted(part.base.constraints, part.hidden_at_no_cost if projects else ()), *part.limiting)
         if (compact := split(part._replace(constraints=rows))) is None:
             return None
         if projects:

@@ -4,15 +4,18 @@ At the root the two sides are equal, so one copy of the formula stands for both.
 formula at once, in linear time.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
+from distmhd.base.walks import connected
+from distmhd.formats import linear
 from distmhd.formula import Formula
 from distmhd.kernels._native import MOST_COVER_ITEMS, Rows
 from distmhd.model import Constraint
 from distmhd.pulse import beat
-from distmhd.space.component import Component
+from distmhd.space.component import Component, joined
 
 # Links can force values and so make more links. The kernels cope with what a few rounds leave.
 ROUNDS = 8
@@ -61,11 +64,72 @@ def simplify(formula: Formula, measured: Collection[int] | None = None) -> Simpl
     for x in measured if measured is not None else range(1, formula.variables + 1) if shown is None else shown:
         distances[x - 1] = 1
     hidden = () if shown is None else tuple(x for x in range(1, variables + 1) if x not in shown)
-    return split(Component(formula.constraints, tuple(distances), hidden))
+    limiting = formula._limit.rows if formula._limit else ()
+    rows = (*formula.constraints[:-1], *limiting) if formula._limit else formula.constraints
+    return split(Component(rows, tuple(distances), hidden, len(limiting)))
 
 
 def split(whole: Component, equal: Iterable[tuple[int, int]] = ()) -> Simplified | None:
     """The same for any rows, given pairs of literals that are `equal`. Of n variables, n + 1 is true."""
+    equal, true = list(equal), len(whole.distances) + 1
+    for rounds_left in reversed(range(ROUNDS)):
+        if (parts := _split_base(whole.base, equal)) is None or not whole.cost_rows:
+            return parts
+        rows = [_as_meant(row, parts.meaning) for row in whole.limiting]
+        if Constraint(()) in rows:
+            return None
+        too_dear = [(-x, true) for row in rows for x, weight in row.terms() if weight > row.high]
+        if not (too_dear and rounds_left):
+            break
+        equal += too_dear
+    assert parts
+    return _sharing(parts, [row for row in rows if row.high < sum(weight for _, weight in row.terms())])
+
+
+def net_costs(terms: Iterable[tuple[int, int]], meaning: Sequence[int]) -> tuple[dict[int, int], int]:
+    """Costs of literals as costs of the variables that are left, and a constant."""
+    costs, constant = Counter[int](), 0
+    for x, cost in terms:
+        literal = meaning[x] if x > 0 else -meaning[-x]
+        costs[abs(literal)] += cost if literal > 0 else -cost
+        constant += cost * (literal < 0)
+    constant += costs.pop(len(meaning), 0)
+    return {x: costs[x] for x in sorted(costs) if costs[x]}, constant
+
+
+def _as_meant(row: Constraint, meaning: Sequence[int]) -> Constraint:
+    costs, constant = net_costs(row.terms(), meaning)
+    return linear.row(list(costs), list(costs.values()), None, row.high - constant)
+
+
+def _sharing(parts: Simplified, cost_rows: list[Constraint]) -> Simplified:
+    """The components and the free variables that share a cost row become one component."""
+    components, members, free = list(parts.components), list(parts.members), dict(parts.free)
+    place = {x: number for number, own in enumerate(members) for x in own}
+    rows_in = defaultdict(list)
+    for number, row in enumerate(cost_rows):
+        for x in map(abs, row.literals):
+            if x not in place:
+                place[x] = len(components)
+                components.append(Component((), (free.pop(x),)) if x in free else Component((), (0,), (1,)))
+                members.append([x])
+            rows_in[place[x]].append(number)
+    places_in = {number: [place[abs(x)] for x in row.literals] for number, row in enumerate(cost_rows)}
+    shared = Simplified([], [], free, parts.meaning)
+    for group in connected(range(len(components)), lambda p: (q for r in rows_in[p] for q in places_in.pop(r, ()))):
+        beat()
+        group.sort()
+        own = [x for p in group for x in members[p]]
+        local = {sign * x: sign * k for k, x in enumerate(own, 1) for sign in (1, -1)}
+        rows = [cost_rows[number] for number in sorted({number for p in group for number in rows_in[p]})]
+        rows = [row._replace(literals=tuple(map(local.__getitem__, row.literals))) for row in rows]
+        base = joined([components[p] for p in group])
+        shared.components.append(base._replace(constraints=(*base.constraints, *rows), cost_rows=len(rows)))
+        shared.members.append(own)
+    return shared
+
+
+def _split_base(whole: Component, equal: Iterable[tuple[int, int]]) -> Simplified | None:
     true, rows = len(whole.distances) + 1, Rows(whole.system())
     for pair in equal:
         rows.equate(*pair)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress, count
 from math import inf, sqrt
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
@@ -16,6 +16,9 @@ from distmhd.space.component import Component, bits_of
 from distmhd.space.finding import CP_SAT_EFFORT, Finder
 from distmhd.space.leaning import Leaning
 from distmhd.space.trees import TreeSearch, crossing_order
+
+if TYPE_CHECKING:
+    from distmhd.space.bounding import BranchAndBound
 
 FIRST_EFFORT = 0.004
 """The ways to the solutions take turns with growing effort, in modelled seconds, since none knows what it needs."""
@@ -30,6 +33,9 @@ GLANCE_STEPS = 2000
 COVER_BYTES = 1 << 23, 1 << 27
 """The bit set over sets of items in the first turn, which takes 24 items, and in any later one, which takes 28."""
 MOST_COVER_STEPS = 3e10
+BOUNDING_EFFORT = 0.03
+"""Branch and bound waits for this turn, since loading its libraries takes about as long as all before."""
+JUDGED_BOUNDING_SECONDS = 2.0
 
 
 class Use(NamedTuple):
@@ -57,7 +63,8 @@ class Space:
 
     def __init__(self, component: Component, budget: Budget) -> None:
         self.component, self.budget, self.compiler = component, budget, Compiler(component)
-        self.system, self.finder = self.compiler.system, Finder(self.compiler, budget.threads)
+        with_all_rows = Compiler(component._replace(cost_rows=0)) if component.cost_rows else self.compiler
+        self.system, self.finder = with_all_rows.system, Finder(with_all_rows, budget.threads)
         self.search, self.trees = self.finder.search, TreeSearch(self.compiler, budget)
         self.is_long = self.system.variables >= LONG_FORMULA
         self.leaning = Leaning(component, self.system)
@@ -65,6 +72,7 @@ class Space:
         """Empty once it is known, in whatever way, that there is no solution."""
         self.cover: tuple[_native.ItemSets, tuple[int, int, int] | None] | None = None
         """The sets of items of an exact cover problem, with their summary if they fit."""
+        self._bounding: BranchAndBound | None = None
         self._count: int | None = None
         self._estimate = listing.ListingSize(0.0, 0.0)
         self._estimated_with = self._failed_listing = self._effort = 0.0
@@ -75,7 +83,9 @@ class Space:
 
     def any_solution(self) -> int | None:
         """None only if there is none."""
-        self._explore(lambda: self.finder.found is not None or self.is_explicit, Use(most=listing.QUICK_SOLUTIONS))
+        self._explore(
+            lambda: self.finder.found is not None or self.is_explicit, Use(most=listing.QUICK_SOLUTIONS), True
+        )
         if self.finder.found is None and not self.is_empty:
             self.finder.found = self.best([0] * self.system.variables)[1]
         return self.finder.found
@@ -105,7 +115,10 @@ class Space:
     def make_explicit(self, use: Use, patience: float = inf) -> bool:
         """Get a list or a circuit, unless nothing fits the memory or the effort passes `patience`."""
         self._explore(lambda: self.is_explicit or self.trees.is_over or self._effort >= patience, use)
-        return self.is_explicit or (self.listing_seconds(use) < patience and self.try_listing(patience, use.most))
+        return self.is_explicit or (
+            max(self.listing_seconds(use), self.listing_size().seconds) < patience
+            and self.try_listing(patience, use.most)
+        )
 
     def branching_order(self) -> list[int]:
         """The shown variables, those first whose values leave the least to do."""
@@ -197,9 +210,15 @@ class Space:
         seconds = self._estimate.seconds + bool(self.component.hidden) * solutions * listing.PROJECTING_SECONDS
         return listing.ListingSize(max(seconds, self._failed_listing), solutions)
 
+    def bounding_size(self) -> listing.ListingSize:
+        """The same for branch and bound. Infinite until it has run long enough to judge."""
+        if self.is_explicit or self._bounding is None or self._bounding.spent < JUDGED_BOUNDING_SECONDS:
+            return listing.ListingSize(inf, inf)
+        return self._bounding.size()
+
     def listing_seconds(self, use: Use) -> float:
         """The time to list the solutions and to use them. Infinite if they are too many."""
-        seconds, solutions = self.listing_size()
+        seconds, solutions = min(self.listing_size(), self.bounding_size())
         if not self._may_forget(use) and solutions > min(
             use.most, listing.fitting_solutions(self.component, self.budget.memory)
         ):
@@ -208,9 +227,10 @@ class Space:
 
     # Learning more.
 
-    def _explore(self, until: Callable[[], bool], use: Use) -> None:
+    def _explore(self, until: Callable[[], bool], use: Use, for_a_solution: bool = False) -> None:
+        attempts = self._try_finding, self.try_cover, self._try_cp_sat, self.take_turn
         for effort in efforts():
-            for attempt in (self._try_finding, self.try_cover, self._try_cp_sat, self.take_turn):
+            for attempt in attempts if for_a_solution or self._may_need_refuting else (self.take_turn,):
                 if until():
                     return
                 attempt(effort, use)
@@ -220,7 +240,7 @@ class Space:
         """Try for a list, and then for a circuit. Returns whether there is one."""
         size, seconds = self.listing_size(effort / 8), 2 * LISTING_TURNS * effort
         longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
-        if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < longest:
+        if max(self.listing_seconds(use), size.seconds) < LISTING_TURNS * effort and size.seconds < longest:
             seconds = min(seconds, 2 * longest)
             comparable = (
                 sqrt(2 * LISTING_TURNS * effort / listing.comparing_seconds(self.component, 1))
@@ -232,7 +252,28 @@ class Space:
             else:
                 self.try_listing(seconds, min(use.most, comparable))
             self._failed_listing = self._failed_listing if self.is_counted else seconds
-        return (self.is_counted if use.counts_only else self.is_explicit) or self.try_compiling(effort, use)
+        if (self.is_counted if use.counts_only else self.is_explicit) or self.try_compiling(effort, use):
+            return True
+        return bool(self.component.cost_rows) and effort >= BOUNDING_EFFORT and self.try_bounding(effort, use)
+
+    def try_bounding(self, effort: float, use: Use) -> bool:
+        """It goes on from where its last turn ended, and gets more time where a circuit seems out of reach."""
+        from distmhd.space.bounding import BranchAndBound
+
+        keeps = not self._may_forget(use)
+        if self._bounding is None or keeps > self._bounding.keeps:
+            self._bounding = BranchAndBound(self.component, keeps)
+        search, fitting = self._bounding, listing.fitting_solutions(self.component, self.budget.memory)
+        most = min(fitting, inf if self.component.hidden else use.most) if search.keeps else inf
+        if not search.run(effort * (1 if self.trees.seems_to_compile(100 * effort) else 16), most):
+            return False
+        if not search.keeps:
+            self._count = search.count
+        elif self.component.hidden and search.listed:
+            self.listed = listing.projected(self.component, bytes(search.listed))
+        else:
+            self.listed = bytes(search.listed)
+        return True
 
     def tree(self, rival: float) -> Compiled | None:
         """A circuit with solutions, if one can be had in a share of the `rival` seconds that another method takes."""
@@ -289,6 +330,11 @@ class Space:
         elif self.finder.found is not None and len(self.component.hidden) == self.system.variables:
             self.listed = bytes(self.component.solution_bytes)
 
+    @property
+    def _may_need_refuting(self) -> bool:
+        """A limit on cost comes from a solution, and what it rules out, branch and bound refutes."""
+        return not self.component.cost_rows or len(self.component.hidden) == self.system.variables
+
     def _may_forget(self, use: Use) -> bool:
         return use.counts_only and not self.component.hidden
 
@@ -299,5 +345,5 @@ class Space:
 
     def _is_counted_or_stuck(self) -> bool:
         can_branch = len(self.component.hidden) < self.system.variables
-        tried_finding = self.finder.found is not None or self.finder.cp_sat_seconds > 0
+        tried_finding = not self._may_need_refuting or self.finder.found is not None or self.finder.cp_sat_seconds > 0
         return self.is_counted or (self.trees.is_over and can_branch and tried_finding)

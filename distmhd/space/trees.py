@@ -160,7 +160,7 @@ class TreeSearch:
         """For compiling in slices, where nothing has compiled whole. Without a projection, listing can do instead."""
         if self._hidden and not self.modelled[1]:
             self._trial(self._next_recipe(), 0.0)
-        return Blueprint(self.modelled[1], False, self._hidden) if self.modelled[1] else None
+        return self._compiler.blueprint(self.modelled[1]) if self.modelled[1] else None
 
     def seems_to_compile(self, seconds: float) -> bool:
         """By the model of the best tree so far, whose products are about the square of the steps of one side."""
@@ -228,7 +228,7 @@ class TreeSearch:
         return self._priced(self._from_leaves(joins, self._steps_for_a_trial(rival), self._free_memory))
 
     def _from_leaves(self, joins: Joins, steps: int, memory: int) -> Compiled | None:
-        return self._compiler.compile(Blueprint(joins, False, self._hidden), steps, memory)
+        return self._compiler.compile(self._compiler.blueprint(joins), steps, memory)
 
     def _steps_for_a_trial(self, rival: float) -> int:
         if self.best:

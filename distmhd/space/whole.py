@@ -9,7 +9,7 @@ from distmhd.formula import Formula
 from distmhd.kernels._native import CHECK_PRIME
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
-from distmhd.space.component import Component
+from distmhd.space.component import Component, bits_of
 from distmhd.space.refine import refine
 from distmhd.space.simplify import Simplified, simplify, split
 from distmhd.space.space import Space, Use
@@ -54,10 +54,12 @@ def satisfy(
         simplified = refine(simplified, budget, Use(compares_pairs=True, projects=False), begun)
     if simplified is None:
         return None
-    found = {}
+    found, members = {}, dict(zip(simplified.components, simplified.members, strict=True))
     for component in sorted(dict.fromkeys(simplified.components), key=lambda component: len(component.distances)):
         beat()
         found[component] = space = begun.get(component) or Space(component._replace(hidden=()), budget)
+        if formula._limit:
+            space.finder.found = bits_of([x in formula._limit.best for x in members[component]])
         if space.any_solution() is None:
             return None
     return Satisfied(simplified, [found[component] for component in simplified.components])

@@ -37,7 +37,7 @@ def forget(but: _Kept | None = None) -> None:
 
 def sides(problem: Subproblem, blueprint: Blueprint, memory: int) -> tuple[Circuit, Circuit]:
     """One object twice while the sides are equal."""
-    component = Component.of(problem)
+    component = blueprint.component(problem)
     whole = _kept.get((component.constraints, blueprint))
     if whole is None:
         forget()

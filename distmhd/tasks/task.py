@@ -91,6 +91,11 @@ def require(holds: bool, cause: str) -> None:
         raise ValueError(cause)
 
 
+def require_cost_rows(problem: Subproblem, cost_rows: int) -> None:
+    require(0 <= cost_rows <= len(problem.phi1), "the number of cost rows is out of range")
+    require(all(row.low <= 0 for row in problem.phi1[len(problem.phi1) - cost_rows :]), "a cost row has a lower bound")
+
+
 def require_component(problem: Subproblem, whole: bool = False) -> None:
     """The kernels take one formula over variables 1 to n, whose weights are distances. If `whole`, none is assigned."""
     require(problem.phi1 == problem.phi2 and len(problem.p_main) == 1, "the kernels take one formula for both sides")

@@ -4,6 +4,7 @@ Each step is exact: the 0/1 assignments that can be completed to a solution stay
 """
 
 from collections import deque
+from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor, inf
 from typing import NamedTuple
@@ -12,7 +13,8 @@ from distmhd import pulse
 from distmhd.base import quoted
 from distmhd.errors import InputError
 from distmhd.formats.programs.decimals import TOLERANCE
-from distmhd.formats.programs.program import Bound, Column, Number, Program, Row, Terms, is_whole, plain, plus, scaled
+from distmhd.formats.programs.program import Bound, Column, Number, Program, Row, Terms, is_whole, plus, scaled
+from distmhd.model.objective import plain
 
 
 class Sum(NamedTuple):
@@ -43,6 +45,9 @@ class Elimination:
         self.first_helper = len(self._columns)
         self.values: dict[int, Sum] = {}
         self.slacks: list[int] = []
+        self.slackened: dict[int, Row] = {}
+        """For a slack, its row as it was before any slack left it."""
+        self._before: dict[int, Row] = {}
         self._rows_of: dict[int, set[int]] = {j: set() for j, column in enumerate(self._columns) if _settle(column)}
         self._open: dict[int, set[int]] = {}  # for each row, its columns that are still to go
         self._queue: deque[int] = deque()
@@ -195,6 +200,7 @@ class Elimination:
                     least, most = scaled(*needed, Fraction(1, 1) / row.terms[j])
                     self._spell_out(j, floor(least), ceil(most))
                 return
+            self.slackened[j] = self._before.setdefault(r, replace(row, terms=dict(row.terms)))
             least, most = scaled(column.low, column.high, row.terms.pop(j))
             row.low, row.high = plus(row.low, -most), plus(row.high, -least)
             row.exact &= is_whole(column.low, column.high)

@@ -12,6 +12,7 @@ from distmhd.formats.document import OBJECTIVE_IGNORED, Parsed
 from distmhd.formats.gates import Gates, only_if
 from distmhd.formats.programs.decimals import Scaler
 from distmhd.formats.programs.elimination import Elimination, Sum
+from distmhd.formats.programs.pricing import objective_of
 from distmhd.formats.programs.program import Function, Program, Row, is_whole
 from distmhd.model import Constraint
 
@@ -51,11 +52,14 @@ class _Encoder:
             constraints += self._row(row)
         for function in program.functions:
             constraints += self._function(function)
-        warnings = [OBJECTIVE_IGNORED] if program.has_objective else []
+        warnings = [OBJECTIVE_IGNORED] if any(cost for columns, cost in program.costs if columns) else []
         warnings += [] if all(row.exact for row in program.rows) else [_DECIMALS]
         warnings += self._eliminated() + program.warnings
         origin = program.document.origin(format, "linear constraints on 0/1 variables", warnings)
-        return self._gates.formula(program.document, constraints, origin)._replace(names=self._names)
+        objective = objective_of(program, self._elimination, self._variable)
+        return self._gates.formula(program.document, constraints, origin)._replace(
+            names=self._names, objective=objective
+        )
 
     def _row(self, row: Row) -> list[Constraint]:
         pulse.beat()

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from fractions import Fraction
 from math import inf
 
 from distmhd.base import quoted
-from distmhd.formats.document import Document, Parsed
+from distmhd.formats.document import Document, Parsed, is_number
 from distmhd.formats.programs.encoding import encode
 from distmhd.formats.programs.lp_sections import LISTS, Section, Splitter
 from distmhd.formats.programs.lp_tokens import END, NAME, NUMBER, RELATION, SIGN, Tokens
@@ -17,7 +18,6 @@ from distmhd.formats.programs.program import (
     Row,
     Terms,
     is_infinity,
-    is_number,
     plus,
 )
 
@@ -75,10 +75,13 @@ class _LpReader:
         if several:
             section = section._replace(lines=[(number, _RANKS.sub("", text)) for number, text in section.lines])
         tokens = self.tokens(section)
+        self.program.maximise = section.heading.lower().startswith("max")
         while tokens.kind != END:
+            if self.program.costs:
+                self.program.note_second_objective(tokens.line)
             tokens.label()
-            terms, _ = self.sum(tokens, objective=True)
-            self.program.has_objective |= any(terms.values())
+            terms, constant = self.sum(tokens, objective=True)
+            self.program.costs += [((), constant), *(((j,), cost) for j, cost in terms.items())]
             tokens.skip(";")
             if tokens.kind != END and not (several and tokens.at_label()):
                 raise tokens.unexpected("+ or - and a term of the objective, or Subject To")
@@ -93,7 +96,7 @@ class _LpReader:
                 break
             first, sign = False, tokens.sign()
             if tokens.text == "[":
-                self.quadratic(tokens, objective)
+                self.quadratic(tokens, objective, sign)
                 continue
             size: Number = 1
             if tokens.kind == NUMBER:
@@ -114,16 +117,32 @@ class _LpReader:
                 raise self.program.refusal(tokens.line, NON_LINEAR)
         return terms, constant
 
-    def quadratic(self, tokens: Tokens, objective: bool) -> None:
+    def quadratic(self, tokens: Tokens, objective: bool, outer_sign: int) -> None:
+        """`[ 2 x * y + x ^ 2 ] / 2`."""
         if not objective:
             raise self.program.refusal(tokens.line, NON_LINEAR)
-        self.program.has_objective = True
+        line, costs = tokens.line, list[tuple[tuple[int, ...], Number]]()
+        tokens.advance()
         while not tokens.skip("]"):
             if tokens.kind in (END, RELATION):
                 raise tokens.unexpected("`]`")
-            tokens.variable() if tokens.kind == NAME else tokens.advance()
-        if tokens.skip("/"):
-            tokens.value()
+            cost: Number = tokens.sign()
+            if tokens.kind == NUMBER:
+                cost *= self.program.number(tokens.line, tokens.text)
+                tokens.advance()
+                tokens.skip("*")
+            columns = [tokens.variable()]
+            if tokens.skip("*"):
+                columns.append(tokens.variable())
+            elif tokens.skip("^"):
+                if tokens.text != "2":
+                    raise tokens.unexpected("the exponent 2")
+                tokens.advance()
+                columns *= 2
+            costs.append((tuple(columns), cost))
+        if isinstance(divisor := tokens.value() if tokens.skip("/") else 1, float) or not divisor:
+            raise self.document.error(line, "the products are divided by 0 or by infinity; write `[ ... ] / 2`")
+        self.program.costs += [(columns, Fraction(outer_sign * cost) / divisor) for columns, cost in costs]
 
     def row(self, tokens: Tokens) -> None:
         line, name = tokens.line, tokens.label()

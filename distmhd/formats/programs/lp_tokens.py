@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from math import inf
 
 from distmhd.base import quoted
-from distmhd.formats import linear
-from distmhd.formats.programs import program as programs
+from distmhd.formats import document, linear
+from distmhd.formats.document import is_number
 from distmhd.formats.programs.lp_sections import Section
-from distmhd.formats.programs.program import Bound, Program, is_infinity, is_number
+from distmhd.formats.programs.program import Bound, Program, is_infinity
 
 NAME, NUMBER, SIGN, RELATION, OTHER, LABEL, END = range(7)
 
 _NAME = r"[^\s\d.+\-*/^<>=:;\[\]][^\s+\-*^<>=;\[\]]*+(?:\[[^\s\[\]]*+\][^\s+\-*^<>=;\[\]]*+)*+"
-_TOKEN = re.compile(rf"({_NAME})|({programs.NUMBER})|([-+](?!>))|(<=|>=|=[<>=]?|<(?!->)|>)|(<?->|\S)")
+_TOKEN = re.compile(rf"({_NAME})|({document.NUMBER})|([-+](?!>))|(<=|>=|=[<>=]?|<(?!->)|>)|(<?->|\S)")
 _LABEL = re.compile(r"[^\s:<>=+*]+:")
 
 _Token = tuple[int, str]
@@ -54,7 +54,7 @@ class Tokens:
             tokens = [(NUMBER, word)]
         elif word in self._declared:
             tokens = [(NAME, word)]
-            if (term := re.fullmatch(rf"({programs.NUMBER})(.+)", word)) and term[2] in self._declared:
+            if (term := re.fullmatch(rf"({document.NUMBER})(.+)", word)) and term[2] in self._declared:
                 doubt = f"{quoted(word)} was read as a variable, and could be {term[1]} times {quoted(term[2])}"
                 self._program.warnings.append(f"line {number}: {doubt}")
         elif word[-1:] == ":" and len(word) > 1 and ";" not in word:
@@ -73,7 +73,7 @@ class Tokens:
         return tokens
 
     def _is_term(self, word: str) -> bool:
-        return not word or re.sub(f"^{programs.NUMBER}", "", word) in self._declared
+        return not word or re.sub(f"^{document.NUMBER}", "", word) in self._declared
 
     def advance(self) -> None:
         self._last_line = self.line

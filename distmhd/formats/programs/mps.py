@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from math import inf
 
 from distmhd.base import quoted
-from distmhd.formats.document import Document, Parsed, count_words
+from distmhd.formats.document import Document, Parsed, count_words, is_number
 from distmhd.formats.programs.encoding import encode
-from distmhd.formats.programs.program import NON_LINEAR, Bound, Program, Row, is_number, plus
+from distmhd.formats.programs.program import NON_LINEAR, Bound, Program, Row, plus
 from distmhd.model import limits
 
 _WITH_A_VALUE = {"NAME", "OBJSENSE", "OBJNAME", "QCMATRIX", "QSECTION", "CSECTION"}
 _UNSUPPORTED = {"SOS", "SETS", "CSECTION", "PWLOBJ", "SCENARIOS"}
 _FIELDS = {"ROWS": (2, 6), "COLUMNS": (3, 5), "RHS": (2, 3, 4, 5), "RANGES": (2, 3, 4, 5), "BOUNDS": (2, 3, 4)}
-_SYNONYMS = {"LAZYCONS": "ROWS", "DELAYEDROWS": "ROWS", "MODELCUTS": "USERCUTS", "QMATRIX": "QUADOBJ"}
+_SYNONYMS = {"LAZYCONS": "ROWS", "DELAYEDROWS": "ROWS", "MODELCUTS": "USERCUTS"}
 _VALUED_BOUNDS, _BARE_BOUNDS = {"UP", "LO", "FX", "LI", "UI", "SC", "SI"}, {"BV", "FR", "MI", "PL"}
+_PULP_SENSE = re.compile(r"\*\s*SENSE:\s*(min|max)\w*", re.IGNORECASE)
 _FORTRAN = str.maketrans("dD", "ee")
 
 
@@ -44,11 +46,14 @@ class _MpsReader:
         self.marked = False
         self.vectors: dict[str, str] = {}  # the name of the first in each section
         self.values: dict[str, dict[str, Bound]] = {"RHS": {}, "RANGES": {}}
+        self.objective: tuple[int, str] | None = None  # the line and the value of OBJNAME
+        self.has_sense = False
+        self.ranked: list[int] = []  # the lines of Gurobi's several objectives
         self.bounded: set[int] = set()
         self.functions: list[tuple[str, int, str, list[str]]] = []
         self.handlers: dict[str, Callable[[list[str]], object]] = {
             "OBJSENSE": self.sense,
-            "OBJNAME": len,  # no objective is used, so it does not matter which
+            "OBJNAME": self.name_objective,
             "ROWS": self.row,
             "USERCUTS": self.row,
             "COLUMNS": self.entries,
@@ -56,6 +61,7 @@ class _MpsReader:
             "RANGES": self.sides,
             "BOUNDS": self.bound,
             "QUADOBJ": self.quadratic_cost,
+            "QMATRIX": self.quadratic_cost,
             "INDICATORS": self.indicator,
             "GENCONS": self.function,
         }
@@ -90,6 +96,8 @@ class _MpsReader:
     def is_comment(self, text: str, words: list[str]) -> bool:
         """Only `*` in the first column is MPS's own mark. With any other, a line that has the form of data is data."""
         if text[0] == "*":
+            if not self.has_sense and not self.rows and (sense := _PULP_SENSE.fullmatch(text.strip())):
+                self.program.maximise = sense[1].lower() == "max"
             return True
         if self.section == "GENCONS":
             return words[0] not in self.program.index
@@ -126,18 +134,24 @@ class _MpsReader:
         if keyword in ("QCMATRIX", "QSECTION"):
             if self.kinds.get(words[-1]) != "N":
                 raise self.program.refusal(self.line, NON_LINEAR)
-            keyword = "QUADOBJ"
+            keyword = "QUADOBJ" if keyword == "QSECTION" else "QMATRIX"
         if keyword in _UNSUPPORTED:
             raise self.program.refusal(self.line, f"the section {keyword} is not read; write it as linear constraints")
         keyword = _SYNONYMS.get(keyword, keyword)
         if keyword not in self.handlers and keyword != "ENDATA" and (keyword != "NAME" or self.rows):
             return False
         self.section = keyword
+        if keyword in ("OBJSENSE", "OBJNAME") and len(words) > 1:
+            self.handlers[keyword](words[1:2])
         return True
 
     def sense(self, words: list[str]) -> None:
         if len(words) > 1 or not words[0].upper().startswith(("MIN", "MAX")):
             raise self.error(f"expected MIN or MAX, found {quoted(' '.join(words))}; correct it")
+        self.has_sense, self.program.maximise = True, words[0].upper().startswith("MAX")
+
+    def name_objective(self, words: list[str]) -> None:
+        self.objective = self.line, words[0]
 
     def row(self, words: list[str]) -> None:
         kind, name = words[0].upper(), words[1]
@@ -145,6 +159,7 @@ class _MpsReader:
             raise self.error(f"{quoted(' '.join(words))} is not a row; write N, E, L or G, and a name with no spaces")
         if name in self.rows:
             raise self.error(f"two rows have the same name, {quoted(name)}; give each its own")
+        self.ranked += [self.line] * (len(words) > 2)
         self.rows[name], self.kinds[name] = Row(name, self.line, {}), kind
         self.document.check_size(self.line, constraints=len(self.rows) - 1)
 
@@ -223,8 +238,10 @@ class _MpsReader:
     def quadratic_cost(self, words: list[str]) -> None:
         if len(words) != 3:
             raise self.error("a quadratic cost needs two columns and a value; complete it")
-        self.known_column(words[0]), self.known_column(words[1])
-        self.program.has_objective |= bool(self.program.number(self.line, _modern(words[2])))
+        # The objective has half of the symmetric matrix. QUADOBJ lists one triangle of it, and QMATRIX both.
+        columns = self.known_column(words[0]), self.known_column(words[1])
+        share = Fraction(1, 2) if self.section == "QMATRIX" or columns[0] == columns[1] else 1
+        self.program.costs.append((columns, share * self.program.number(self.line, _modern(words[2]))))
 
     def indicator(self, words: list[str]) -> None:
         if (
@@ -251,7 +268,6 @@ class _MpsReader:
         for name, row in self.rows.items():
             kind, side, span = self.kinds[name], self.values["RHS"].get(name, 0), self.values["RANGES"].get(name)
             if kind == "N":
-                program.has_objective |= any(row.terms.values())
                 continue
             row.low, row.high = -inf if kind == "L" else side, inf if kind == "G" else side
             if span is not None and (kind == "G" or (kind == "E" and span > 0)):
@@ -263,7 +279,26 @@ class _MpsReader:
             column.binary |= column.integer and j not in self.bounded
         for function in self.functions:
             program.add_function(*function)
+        self.take_objective([row for name, row in self.rows.items() if self.kinds[name] == "N"])
         return program
+
+    def take_objective(self, free: list[Row]) -> None:
+        """The first row of kind N unless OBJNAME names another. Its right-hand side is minus its constant."""
+        program = self.program
+        line, name = self.objective or (0, free[0].name if free else "")
+        row = next((row for row in free if row.name == name), None)
+        if row is None and self.objective:
+            program.costs.append(((), 0))
+            program.cost_fault = str(self.document.error(line, f"no row of kind N is named {quoted(name)}; correct it"))
+        if row is None:
+            return
+        side = self.values["RHS"].get(name, 0)
+        program.costs += [((j,), cost) for j, cost in row.terms.items()]
+        program.costs += [] if isinstance(side, float) or not side else [((), -side)]
+        if len(self.ranked) > 1:
+            program.note_second_objective(self.ranked[1])
+        elif len(free) > 1 and not self.objective:
+            program.cost_warnings.append(f"of several rows of kind N, the first, {quoted(name)}, is the objective")
 
 
 def _modern(word: str) -> str:

@@ -7,7 +7,8 @@ from math import inf
 from typing import NamedTuple
 
 from distmhd.base import quoted
-from distmhd.formats.document import Document, FormatError
+from distmhd.formats.document import Document, FormatError, is_number
+from distmhd.model.objective import plain
 
 Number = int | Fraction
 Bound = int | Fraction | float
@@ -15,11 +16,9 @@ Bound = int | Fraction | float
 Terms = dict[int, Number]
 """The coefficient of each column that has one."""
 
-NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 NON_LINEAR = "a product of variables is not linear; replace it by a new variable and linear constraints"
 FUNCTIONS = ("AND", "OR", "MIN", "MAX", "ABS")
 
-_SIGNED_NUMBER = re.compile(f"[-+]?{NUMBER}")
 _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 _LEAST_INFINITE = 1e20  # as in CPLEX, Gurobi and HiGHS
 
@@ -69,7 +68,11 @@ class Program:
     index: dict[str, int] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
-    has_objective: bool = False
+    costs: list[tuple[tuple[int, ...], Number]] = field(default_factory=list)
+    """The objective: products of no, one or two columns, with their coefficients."""
+    maximise: bool = False
+    cost_warnings: list[str] = field(default_factory=list)
+    cost_fault: str | None = None
     warnings: list[str] = field(default_factory=list)
     _numbers: dict[str, Number] = field(default_factory=dict)
 
@@ -82,16 +85,8 @@ class Program:
         return position
 
     def number(self, line: int, word: str) -> Number:
-        if (value := self._numbers.get(word)) is not None:
-            return value
-        if not is_number(word):
-            raise self.document.error(line, f"expected a number, found {quoted(word)}; correct it")
-        digits, _, exponent = word.lower().partition("e")
-        if len(word) > 400 or abs(int(exponent or 0)) > 400:
-            raise self.document.error(line, f"the number {quoted(word)} is out of range; scale the model")
-        whole, _, decimals = digits.partition(".")
-        mantissa, power = int(whole + decimals), int(exponent or 0) - len(decimals)
-        value = self._numbers[word] = mantissa * 10**power if power >= 0 else plain(Fraction(mantissa, 10**-power))
+        if (value := self._numbers.get(word)) is None:
+            value = self._numbers[word] = self.document.decimal(line, word)
         return value
 
     def bound(self, line: int, word: str) -> Bound:
@@ -116,13 +111,12 @@ class Program:
             self.columns[position].binary = True  # as Gurobi makes them
         self.functions.append(Function(name, line, kind, columns[0], columns[1:], finite))
 
+    def note_second_objective(self, line: int) -> None:
+        self.cost_fault = str(self.document.error(line, "there are several objectives; keep one, or add them up"))
+
     def refusal(self, line: int, cause: str) -> FormatError:
         """The error for a file that is understood and cannot be taken."""
         return self.document.error(line, cause, final=True)
-
-
-def is_number(word: str) -> bool:
-    return _SIGNED_NUMBER.fullmatch(word) is not None
 
 
 def is_infinity(word: str) -> bool:
@@ -131,11 +125,6 @@ def is_infinity(word: str) -> bool:
 
 def is_whole(*bounds: Bound) -> bool:
     return all(isinstance(bound, float) or bound.denominator == 1 for bound in bounds)
-
-
-def plain(number: Number) -> Number:
-    """An int where that will do, since fractions are slow."""
-    return number.numerator if number.denominator == 1 else number
 
 
 def plus(bound: Bound, other: Bound) -> Bound:

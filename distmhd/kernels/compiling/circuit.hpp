@@ -88,6 +88,9 @@ std::optional<Circuit> projected(const Circuit& circuit, const std::vector<uint3
 std::pair<int64_t, Bits> best_solution(const Circuit& circuit, const std::vector<int64_t>& gains);
 // A part of the circuit that holds every solution with a total gain of at least `least`.
 Circuit gaining_at_least(const Circuit& circuit, const std::vector<int64_t>& gains, int64_t least);
+// The solutions whose true variables cost at most `limit`, and no others. Nothing past either budget.
+std::optional<Circuit> unfolded(const Circuit& circuit, const std::vector<int64_t>& costs, int64_t limit,
+                                uint64_t max_steps, uint64_t max_bytes);
 
 void require_one_per_variable(const Circuit& circuit, const std::vector<int64_t>& values);
 void require_same_tree(const Circuit& first, const Circuit& second);

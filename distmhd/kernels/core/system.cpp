@@ -59,6 +59,20 @@ void System::add(Row row) {
     rows.push_back(std::move(row));
 }
 
+System System::within(std::span<const int64_t> costs, int64_t limit) const {
+    __int128_t size = 0;
+    for (int64_t cost : costs) size += std::max<__int128_t>(cost, -__int128_t{cost});
+    if (costs.size() != variables() || size >= kWeightLimit) throw std::invalid_argument("a cost is out of range");
+    Row row{{}, 0, std::clamp(limit, -kWeightLimit, kWeightLimit), 0};
+    for (uint32_t x = 0; x < costs.size(); x++) {
+        if (fixed[x] == kFree && costs[x]) row.terms.push_back({x, costs[x] > 0, std::abs(costs[x])});
+        row.high -= fixed[x] == kFree ? std::min<int64_t>(costs[x], 0) : fixed[x] * costs[x];
+    }
+    System result = *this;
+    result.add(std::move(row));
+    return result;
+}
+
 System System::assuming(const std::vector<int64_t>& literals) const {
     System result(variables());
     result.fixed = fixed;

@@ -46,6 +46,9 @@ class System {
     // The same variables, with these literals true. Fixed variables leave the rows.
     System assuming(const std::vector<int64_t>& literals) const;
 
+    // With one more row: the true variables cost at most `limit`.
+    System within(std::span<const int64_t> costs, int64_t limit) const;
+
     size_t variables() const { return fixed.size(); }
 
     std::vector<Row> rows;  // Without those that always hold.

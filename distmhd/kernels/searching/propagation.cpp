@@ -38,6 +38,14 @@ Search::Search(const System& system)
     trail_size_ = 0;
 }
 
+std::optional<std::vector<int8_t>> Search::forced() const {
+    if (root_status_ == Status::kConflict) return std::nullopt;
+    std::vector<int8_t> values(system_.variables());
+    for (size_t x = 0; x < values.size(); x++)
+        values[x] = bit(open_.data(), x) ? System::kFree : bit(values_.data(), x);
+    return values;
+}
+
 void Search::undo(Mark to) {
     for (size_t k = std::exchange(trail_size_, to.trail); k-- > to.trail;) *trail_[k].first = trail_[k].second;
     unsatisfied_count_ = to.unsatisfied;

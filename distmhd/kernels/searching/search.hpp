@@ -39,6 +39,9 @@ class Search {
     // The solutions that `count` random probes reach, with the natural logarithms of their weights.
     Probes probe(size_t count, uint64_t seed);
 
+    // For each variable, the value that propagation gives it, or System::kFree. Nothing if it finds a conflict.
+    std::optional<std::vector<int8_t>> forced() const;
+
     // The signed literal on which the search would branch first, or 0 if propagation leaves no choice.
     int64_t first_choice();
 

@@ -1,0 +1,165 @@
+"""What the searches for k far-apart solutions share, whichever way they measure a set."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import islice, product
+from math import prod
+
+from distmhd.apart import packing, relaxation
+from distmhd.apart.different import different_solutions
+from distmhd.errors import RunError
+from distmhd.pulse import beat
+from distmhd.run.settings import Settings
+from distmhd.space import Budget, Component, Simplified, Space, Use, bits_of, multipliers
+from distmhd.space.component import joined
+
+MOST_LISTED = 12_000
+"""The clique search compares all pairs in Python, which takes about five seconds for this many solutions."""
+MOST_BOUNDED = 1_000_000
+"""Within a gap, where backtracking finds little, even a far longer list is worth having for its exact responses."""
+MOST_CP_SAT_TERMS = 60_000
+"""Pairs times variables. Past this, CP-SAT is slow to build, to start and to stop, and proves nothing."""
+FIRST_TURN_SECONDS = 0.02
+CP_SAT_TURN_SECONDS = 0.5
+MULTIPLIER_STEPS = 80
+PICK_BYTES = 32
+"""About what a variable takes in a pick, as a set that is checked and as a list that is shown."""
+
+Pick = Sequence[int]
+"""A solution for each component, and then for each free variable."""
+
+
+class Picking:
+    """No k solutions have a score above `upper`, and `picks` are different ones with that of `lower`."""
+
+    def __init__(self, simplified: Simplified, spaces: list[Space], k: int, settings: Settings, upper: int) -> None:
+        self.k, self.methods = k, set[str]()
+        self._simplified, self._budget = simplified, Budget.of(settings)
+        free = {distance: Space(Component((), (distance,)), self._budget) for distance in set(simplified.free.values())}
+        for space in free.values():
+            space.listed = bytes(8) + (1).to_bytes(8, "little")
+            space.any_solution()
+        self._spaces = [*spaces, *map(free.__getitem__, simplified.free.values())]
+        self._places: dict[Space, list[int]] = defaultdict(list)
+        for place, space in enumerate(self._spaces):
+            self._places[space].append(place)
+        self.picks: list[Pick] = [[space.solution for space in self._spaces]]
+        self.lower, self.upper, self._step = 0, upper, 1
+        self.complete = False
+        """The picks are k, or all the solutions that there are."""
+        self._totals: dict[Space, int] = {}
+        """For each component, a bound on the sum of the distances among k of its solutions."""
+        self._tightened: set[Space] = set()
+        self._relaxed: set[Space] = set()
+
+    def solutions(self) -> list[frozenset[int]]:
+        """The true variables of each pick, helpers included."""
+        simplified, first_free = self._simplified, len(self._simplified.components)
+        true_free = ([x for x, true in zip(simplified.free, p[first_free:], strict=True) if true] for p in self.picks)
+        return [simplified.whole(pick[:first_free], true) for pick, true in zip(self.picks, true_free, strict=True)]
+
+    def run(self) -> None:
+        self._start()
+        if len(self.picks) < max(self.k, 2) or not self._is_open:
+            self.upper = self.lower
+        else:
+            self._search()
+
+    def _search(self) -> None:
+        raise NotImplementedError
+
+    def _score(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
+        """Of picks that differ in these places only."""
+        raise NotImplementedError
+
+    @property
+    def _is_open(self) -> bool:
+        return self.lower < self.upper
+
+    def _limit(self, upper: int) -> None:
+        self.upper = max(self.lower, min(self.upper, upper) // self._step * self._step)
+
+    def _offer(self, picks: list[Pick], score: int) -> None:
+        """They must be different."""
+        if score > self.lower:
+            self.picks, self.lower = picks, score
+
+    def _shown_bits(self, place: int) -> int:
+        components = self._simplified.components
+        return components[place].shown_bits if place < len(components) else 1
+
+    def _start(self) -> None:
+        """Any k different solutions, from as few components as it takes."""
+        first = self.picks[0]
+        choices: dict[int, list[int]] = {}
+        for place in sorted(range(len(first)), key=lambda place: not self._spaces[place].is_explicit):
+            if (wanted := -(-self.k // prod(len(c) for c in choices.values()))) == 1:
+                break
+            if len(found := different_solutions(self._spaces[place], wanted, self._shown_bits(place))) > 1:
+                choices[place] = found
+        size = min(self.k, prod(map(len, choices.values())))
+        if PICK_BYTES * size * len(self._simplified.meaning) > max(self._budget.memory, 1 << 26):
+            raise RunError(f"{size:,} solutions of this formula do not fit the memory; lower k, or raise --memory")
+        picks: list[Pick] = []
+        for chosen in islice(product(*choices.values()), self.k):
+            beat()
+            picks.append(pick := list(first))
+            for place, solution in zip(choices, chosen, strict=True):
+                pick[place] = solution
+        self.lower, self.picks, self.complete = self._score(picks, list(choices)), picks, True
+
+    def _words(self, picks: Sequence[Pick | Mapping[int, int]], places: Sequence[int]) -> list[int]:
+        """The picks as bit sets in which a variable has a bit for each unit of its distance."""
+        words = [0] * len(picks)
+        for place in places:
+            component, spelled = self._spaces[place].component, {}
+            for solution in {pick[place] for pick in picks}:
+                beat()
+                values = zip(component.values(solution), component.distances, strict=True)
+                spelled[solution] = bits_of(b"".join(bytes([value]) * distance for value, distance in values))
+            width = sum(component.distances)
+            words = [word << width | spelled[pick[place]] for word, pick in zip(words, picks, strict=True)]
+        return words
+
+    def _total_bound(self) -> int:
+        """No k solutions have a greater sum of distances."""
+        self._totals = self._totals or {s: packing.total_distance_bound(s.component, self.k) for s in self._places}
+        return sum(self._totals[space] * len(places) for space, places in self._places.items())
+
+    def _tighten_all(self, seconds: float) -> None:
+        for space in self._places:
+            if self._is_open and space.component.constraints:
+                self._tighten(space, seconds / len(self._places))
+
+    def _tighten(self, space: Space, seconds: float) -> None:
+        """Try for a list or a circuit, which give exact responses and a bound. Until then the relaxation gives one."""
+        beat()
+        total = self._totals[space]
+        if space.take_turn(seconds / 6, Use(most=MOST_BOUNDED if space.component.cost_rows else MOST_LISTED)):
+            if space not in self._tightened and not space.is_long:
+                self._tightened.add(space)
+                total = multipliers.tighten(space, MULTIPLIER_STEPS, k=self.k).distance
+        elif space not in self._relaxed and seconds > 3 * FIRST_TURN_SECONDS:
+            self._relaxed.add(space)
+            total = relaxation.total_distance_bound(space.component, self.k)
+        self._totals[space] = min(self._totals[space], total)
+
+    def _measured_places(self) -> list[int]:
+        return [place for place, space in enumerate(self._spaces) if any(space.component.distances)]
+
+    def _joined(self, places: Sequence[int]) -> Component:
+        return joined([self._spaces[place].component for place in places])
+
+    def _as_one(self, pick: Pick, places: Sequence[int]) -> int:
+        """As a solution of the joined places."""
+        solution = 0
+        for place in reversed(places):
+            solution = solution << len(self._spaces[place].component.distances) | pick[place]
+        return solution
+
+    def _as_pick(self, solution: int, places: Sequence[int]) -> Pick:
+        """The inverse, with the first pick's solutions in all other places."""
+        pick = list(self.picks[0])
+        for place in places:
+            solution, pick[place] = divmod(solution, 1 << len(self._spaces[place].component.distances))
+        return pick

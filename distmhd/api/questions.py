@@ -1,0 +1,204 @@
+"""The searches behind `farthest` and `diverse`, which give a checked answer wherever they are stopped."""
+
+import time
+from collections import Counter
+from collections.abc import Collection, Iterable
+from fractions import Fraction
+from itertools import combinations
+from math import comb, inf
+from typing import Any, Generic, TypeVar
+
+from distmhd import published
+from distmhd.apart.mean import MeanSearch
+from distmhd.apart.picking import Picking
+from distmhd.apart.spread import SetSearch
+from distmhd.apart.whole import WholePair
+from distmhd.api.arguments import Allowance, names_in, scope
+from distmhd.display.summary import Solution
+from distmhd.errors import OutOfTimeError, RunError
+from distmhd.formula import Formula
+from distmhd.gaps.gap import Gap
+from distmhd.gaps.limit import costs_of, restricted
+from distmhd.model import Constraint
+from distmhd.pulse import time_limit
+from distmhd.results import DiverseSet, FarthestPair
+from distmhd.run.settings import Settings
+from distmhd.space import Budget, bits_of
+from distmhd.space.whole import satisfy
+
+OPTIMUM_SHARE = 0.5
+"""Of the timeout. After it, the best solution that is known stands for the optimum."""
+
+T = TypeVar("T")
+
+
+class _Question(Generic[T]):
+    def __init__(self, formula: Formula, measured: frozenset[int] | None, settings: Settings) -> None:
+        self._formula, self._measured, self._settings = formula, measured, settings
+
+    def best_in_time(self, gap: Allowance, start: float, timeout: float | None) -> T:
+        left = inf if timeout is None else start + timeout - time.perf_counter()
+        try:
+            with time_limit(None if timeout is None else left):
+                if gap is not None:
+                    self._formula = restricted(
+                        self._formula, Gap.of(gap), Budget.of(self._settings), OPTIMUM_SHARE * left
+                    )
+                self.work()
+        except OutOfTimeError:
+            return self.answer(start, "timeout")
+        except (KeyboardInterrupt, RunError) as error:
+            vars(error)["result"] = self.answer(start, "failure" if isinstance(error, RunError) else "interrupt")
+            raise
+        return self.answer(start, None if self._has_optimum else "timeout")
+
+    def work(self) -> None:
+        raise NotImplementedError
+
+    def answer(self, start: float, stopped: str | None) -> T:
+        raise NotImplementedError
+
+    @property
+    def _has_optimum(self) -> bool:
+        """A better optimum would leave fewer solutions. So without it the bounds hold, but nothing is proven."""
+        return self._formula._limit is None or self._formula._limit.proven
+
+
+class PairQuestion(_Question[FarthestPair]):
+    def __init__(
+        self, formula: Formula, measured: frozenset[int] | None, settings: Settings, at_least: int | None, method: str
+    ) -> None:
+        super().__init__(formula, measured, settings)
+        self._at_least, self._method = at_least, method
+        self._counters: Counter[str] = Counter()
+        self._search: WholePair | None = None
+        self._pair: Collection[frozenset[int]] | None = None
+        self._upper: int | None = formula.variables if measured is None else len(measured)
+
+    def work(self) -> None:
+        if self._method != "auto":
+            return self._work_as_published()
+        if (satisfied := satisfy(self._formula, self._measured, Budget.of(self._settings))) is None:
+            self._upper = None
+        else:
+            self._search = WholePair(*satisfied, self._settings)
+            self._search.run(self._at_least)
+
+    def _work_as_published(self) -> None:
+        pair = published.farthest(self._formula, self._method, self._measured, self._at_least, self._counters)
+        if pair is not None:
+            self._pair = [with_helpers(self._formula, true, self._settings) for true in pair]
+            if self._at_least is None:
+                self._upper = _least_distance(self._formula, pair, self._measured)
+        elif self._at_least and self._upper is not None and any_solution(self._formula, self._settings) is not None:
+            self._upper = min(self._upper, self._at_least - 1)
+        else:
+            self._upper = None
+
+    def answer(self, start: float, stopped: str | None) -> FarthestPair:
+        formula, search, at_least = self._formula, self._search, self._at_least
+        pair, upper = (search.pair(), search.upper) if search else (self._pair, self._upper)
+        distance = _least_distance(formula, pair or (), self._measured)
+        if search and distance != search.lower:
+            raise RunError("the pair is not as far apart as the search has it, so the result is withheld")
+        if upper is None or (at_least is not None and upper < at_least):
+            pair, distance, proven = None, None, True
+        else:
+            proven = (
+                self._has_optimum and distance is not None and distance >= (upper if at_least is None else at_least)
+            )
+        shown = [checked(formula, true) for true in pair or ()]
+        stats = stats_of(self._method, start, self._counters, None if proven else stopped)
+        stats.update(search.stats() if search else {"kernels": []})
+        both = (shown[0], shown[1]) if shown else None
+        fields = priced_scope(formula, pair or (), self._settings)
+        return FarthestPair(formula.variables, both, distance, upper, proven, stats, names_in(formula, shown), **fields)
+
+
+class SetQuestion(_Question[DiverseSet]):
+    def __init__(
+        self, formula: Formula, measured: frozenset[int] | None, settings: Settings, k: int, measure: str
+    ) -> None:
+        super().__init__(formula, measured, settings)
+        self._k, self._measure, self._by_sum = k, measure, measure == "mean" and k > 2
+        self._search: Picking | None = None
+        self._unsatisfiable = False
+
+    def work(self) -> None:
+        if (satisfied := satisfy(self._formula, self._measured, Budget.of(self._settings))) is None:
+            self._unsatisfiable = True
+        else:
+            self._search = (MeanSearch if self._by_sum else SetSearch)(*satisfied, self._k, self._settings)
+            self._search.run()
+
+    def answer(self, start: float, stopped: str | None) -> DiverseSet:
+        formula, search = self._formula, self._search
+        picks = search.solutions() if search else []
+        least = _least_distance(formula, picks, self._measured)
+        total, pairs = _total_distance(formula, picks, self._measured), comb(len(picks), 2)
+        mean = Fraction(total, pairs) if pairs else None
+        upper: int | Fraction | None
+        shown = [checked(formula, true) for true in picks]
+        if search is None:
+            proven = self._unsatisfiable
+            upper = None if proven else formula.variables if self._measured is None else len(self._measured)
+        elif len(set(map(tuple, shown))) < len(picks) or (total if self._by_sum else least or 0) != search.lower:
+            raise RunError("the picks are not as far apart as the search has them, so the result is withheld")
+        else:
+            settled = search.complete and search.lower == search.upper
+            proven, upper = settled and self._has_optimum, search.upper if pairs or not settled else None
+            if self._by_sum and upper is not None:
+                upper = mean if settled else Fraction(upper, pairs if search.complete and pairs else comb(self._k, 2))
+        stats = stats_of("auto", start, Counter(), None if proven else stopped)
+        stats["kernels"] = sorted(search.methods if search else ())
+        fields = {"mean_distance": mean, "measure": self._measure, **priced_scope(formula, picks, self._settings)}
+        return DiverseSet(formula.variables, shown, least, upper, proven, stats, names_in(formula, shown), **fields)
+
+
+def priced_scope(formula: Formula, solutions: Iterable[frozenset[int]], settings: Settings) -> dict[str, Any]:
+    return {**scope(formula), "costs": costs_of(formula, solutions, Budget.of(settings))}
+
+
+def any_solution(formula: Formula, settings: Settings) -> frozenset[int] | None:
+    satisfied = satisfy(formula, None, Budget.of(settings), refining=False)
+    return None if satisfied is None else satisfied[0].whole([space.solution for space in satisfied[1]], ())
+
+
+def with_helpers(formula: Formula, true: frozenset[int], settings: Settings) -> frozenset[int]:
+    """The published methods leave the helpers out, and the check needs them. If none fit, the check will fail."""
+    if not formula.helpers:
+        return true
+    units = [Constraint((x if x in true else -x,)) for x in range(1, formula.variables + 1)]
+    fixed = Formula([*formula.constraints, *units], formula.variables, helpers=formula.helpers)
+    return any_solution(fixed, settings) or true
+
+
+def checked(formula: Formula, true: frozenset[int]) -> Solution:
+    """The solution in the input's own names, once it is checked against the input's own constraints."""
+    for number, row in enumerate(formula.constraints, 1):
+        if not row.holds(true):
+            raise RunError(f"a solution that was found breaks constraint {number}, so the result is withheld")
+    shown = true if formula.projection is None else true & formula.projection
+    return [formula.label(x) for x in sorted(shown) if x <= formula.variables]
+
+
+def _least_distance(
+    formula: Formula, solutions: Iterable[frozenset[int]], measured: frozenset[int] | None
+) -> int | None:
+    counted = range(1, formula.variables + 1) if measured is None else measured
+    words = [bits_of([x in true for x in counted]) for true in solutions]
+    return min(((a ^ b).bit_count() for a, b in combinations(words, 2)), default=None)
+
+
+def _total_distance(formula: Formula, solutions: list[frozenset[int]], measured: frozenset[int] | None) -> int:
+    counted = range(1, formula.variables + 1) if measured is None else measured
+    true = Counter(x for solution in solutions for x in solution)
+    return sum(t * (len(solutions) - t) for x, t in true.items() if x in counted)
+
+
+def stats_of(method: str, start: float, counters: Counter[str], stopped: str | None = None) -> dict[str, Any]:
+    stats: dict[str, Any] = {"method": method, "seconds": round(time.perf_counter() - start, 4)}
+    if method != "auto":
+        stats["leaves"] = counters["leaves"]
+        stats["rules"] = {rule: times for rule, times in sorted(counters.items()) if rule != "leaves"}
+    return stats if stopped is None else {**stats, "stopped": stopped}

@@ -1,0 +1,45 @@
+"""An objective as a sum of whole numbers, to be minimised."""
+
+from collections import defaultdict
+from fractions import Fraction
+from math import gcd, lcm
+from typing import NamedTuple
+
+from distmhd.formats.document import Document, Origin
+from distmhd.formats.gates import Gates
+from distmhd.formula import Formula
+from distmhd.model.objective import Cost, Objective
+
+MOST_TOTAL = 1 << 60
+"""Of the costs' magnitudes, so that sums of two such totals fit the kernels and CP-SAT."""
+
+
+class Linear(NamedTuple):
+    formula: Formula
+    """With the helpers that the penalties need, and with no projection."""
+    costs: dict[int, int]
+    """Of each true variable. A constant is left out."""
+    scale: Cost
+    """So many of these units make one of the objective."""
+    is_rounded: bool
+
+
+def linear_form(formula: Formula, objective: Objective) -> Linear:
+    gates, terms = Gates(formula.variables, formula.helpers), list(objective.terms)
+    for row, cost in objective.penalties:
+        if row.low >= sum(weight for _, weight in row.terms()):
+            terms += [(x, -cost * weight) for x, weight in row.terms()]
+        elif cost and row.low > 0:
+            terms += [(x, cost * weight) for x, weight in gates.shortfall(row)]
+    net: dict[int, Cost] = defaultdict(int)
+    for x, cost in terms:
+        net[abs(x)] += cost if (x > 0) != objective.maximise else -cost
+    multiple = lcm(*{cost.denominator for cost in net.values()})
+    whole = {x: int(net[x] * multiple) for x in sorted(net) if net[x]}
+    divisor, total = gcd(*whole.values()) or 1, sum(map(abs, whole.values()))
+    unit = Fraction(total, MOST_TOTAL) if (is_rounded := total // divisor > MOST_TOTAL) else divisor
+    name = formula.origin.name if formula.origin else "the formula"
+    parsed = gates.formula(Document(name, ""), list(formula.constraints), Origin(name, "", ""))
+    extended = formula._with(constraints=tuple(parsed.constraints), helpers=parsed.helpers, projection=None)
+    costs = {x: rounded for x, cost in whole.items() if (rounded := round(Fraction(cost) / unit))}
+    return Linear(extended, costs, Fraction(multiple) / unit, is_rounded)
