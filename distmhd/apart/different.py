@@ -3,11 +3,12 @@
 import random
 from collections.abc import Iterable
 
+from distmhd.apart.replacing import Replacing
 from distmhd.model import Constraint
 from distmhd.pulse import beat
-from distmhd.space import Compiler, Component, Space
-from distmhd.space.finding import Finder
-from distmhd.space.space import efforts
+from distmhd.space import Compiler, Component, Space, Use
+from distmhd.space.finding import CP_SAT_EFFORT, Finder
+from distmhd.space.space import BOUNDING_EFFORT, efforts
 
 MISSES = 4
 """Responses to random gains end after this many more misses than hits."""
@@ -17,6 +18,7 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
     """`wanted` solutions that differ on the bits of `shown`, or all if there are fewer."""
     component, rng = space.component, random.Random(0)
     found, by_true = {space.solution & shown: space.solution}, True
+    replacing = None
     for effort in efforts():
         if space.listed is not None or (len(found) < wanted and space.try_listing(effort, 1000 * wanted)):
             return list({solution & shown: solution for solution in space.solutions}.values())[:wanted]
@@ -28,6 +30,14 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
                 misses += 1
             else:
                 found[solution & shown] = solution
+        if component.cost_rows and len(found) < wanted and not space.is_explicit:
+            if effort >= BOUNDING_EFFORT:
+                on_shown = component._replace(distances=tuple(component.values(shown)))
+                replacing = replacing or Replacing([on_shown], space.budget.threads, wanted)
+                while len(found) < wanted and (solution := replacing.farthest(list(found.values()), 1)) is not None:
+                    found[solution & shown] = solution
+            if len(found) < wanted and (space.take_turn(effort, Use()) or effort < CP_SAT_EFFORT):
+                continue
         while len(found) < wanted:
             finder = Finder(Compiler(without(component, found, shown, by_true)), space.budget.threads)
             finder.take_turn(effort, space.finder.cp_sat_seconds > 0)
@@ -41,7 +51,7 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
                 by_true = False
         else:
             break
-    return list(found.values())
+    return list(found.values())[:wanted]
 
 
 def without(component: Component, solutions: Iterable[int], shown: int, by_true: bool) -> Component:

@@ -8,6 +8,8 @@ most solutions lie.
 import random
 import time
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from operator import or_
 
 from distmhd.apart.responses import Ruler
 from distmhd.model import Constraint
@@ -15,8 +17,9 @@ from distmhd.space import Component, bits_of, cpsat
 from distmhd.space.component import joined
 
 FIRST_CORE = 500
-CORE_GROWTH = 1.25
-"""After each call that searches its whole core in vain."""
+FIRST_SECONDS = 0.3
+GROWTH = 1.2
+"""Of the core, after a call that has searched it all. Of the time for a call, after one that has found nothing."""
 
 
 class Replacing:
@@ -26,54 +29,65 @@ class Replacing:
         self._component, self._threads, self._k = joined(components), threads, k
         self._ruler, self._random = Ruler(self._component.distances), random.Random(0)
         self._reduced = [cost for component in components for cost in _reduced_costs(component)]
-        self._core = float(FIRST_CORE)
+        self._core, self._seconds = float(FIRST_CORE), FIRST_SECONDS
         self._picks: list[int] = []
         self._stalled = False
 
     def take_turn(self, best: list[int], step: int, seconds: float, offer: Callable[[list[int]], object]) -> None:
         """`best` are the best picks that any method has found."""
         end, picks = time.monotonic() + seconds, self._picks
-        picks += best[: not picks]
-        while (left := end - time.monotonic()) > seconds / self._k / 4:
+        picks += [] if picks else best[:1]
+        while time.monotonic() < end:
             if len(picks) < self._k:
-                found = self._farthest(picks, 1, None, min(left, seconds / self._k))
+                found = self.farthest(picks, 1)
                 picks.append(best[len(picks)] if found is None else found)
             else:
                 if min(self._nearest(best)) > min(self._nearest(picks)):
                     picks[:] = best
-                self._replace_one(step, min(left, seconds / self._k))
+                self._replace_one(step)
             if len(picks) == self._k:
                 offer(list(picks))
 
     def _nearest(self, picks: list[int]) -> list[int]:
         return [min(self._ruler.distances(pick, picks[:i] + picks[i + 1 :])) for i, pick in enumerate(picks)]
 
-    def _replace_one(self, step: int, seconds: float) -> None:
+    def _replace_one(self, step: int) -> None:
         """One of the nearest moves farther. After a failure, any moves to a place that is no worse."""
         picks, nearest = self._picks, self._nearest(self._picks)
         i = self._random.choice([i for i, own in enumerate(nearest) if own == min(nearest) or self._stalled])
         least = min(nearest) + step * (not self._stalled)
-        found = self._farthest(picks[:i] + picks[i + 1 :], least, picks[i] if self._stalled else None, seconds)
+        found = self.farthest(picks[:i] + picks[i + 1 :], least, picks[i] if self._stalled else None)
         picks[i], self._stalled = picks[i] if found is None else found, found is None and not self._stalled
 
-    def _farthest(self, others: list[int], least: int, leaving: int | None, seconds: float) -> int | None:
-        component, fixed = self._component, self._outside_the_core()
-        core = [x for x in range(1, len(component.distances) + 1) if x not in fixed]
-        sums = [self._distance_from(other, core, fixed) for other in others]
-        if leaving is not None:  # It has to go a quarter as far from where it was.
-            gains, constant = self._distance_from(leaving, core, fixed)
-            sums.append(([4 * gain for gain in gains], 4 * constant))
-        style, found = cpsat.Style(self._threads, not component.is_clausal), list[int]()
-        if cpsat.maximise(_on(component, core, fixed), sums, least, style, seconds, found.append) and not found:
-            self._core = min(self._core * CORE_GROWTH, len(component.distances))
-        if not found:
-            return None
-        values = {**fixed, **{x: found[-1] >> k & 1 for k, x in enumerate(core)}}
-        return bits_of([values[x] for x in sorted(values)])
+    def farthest(self, others: list[int], least: int, leaving: int | None = None) -> int | None:
+        """One short call for a solution that is at least so far from each of the others."""
+        component, found = self._component, list[int]()
+        style, size = cpsat.Style(self._threads, not component.is_clausal), len(component.distances)
+        while True:
+            fixed = self._outside_the_core(others)
+            core = [x for x in range(1, size + 1) if x not in fixed]
+            sums = [self._distance_from(other, core, fixed) for other in others]
+            if leaving is not None:  # It has to go a quarter as far from where it was.
+                gains, constant = self._distance_from(leaving, core, fixed)
+                sums.append(([4 * gain for gain in gains], 4 * constant))
+            finished = cpsat.maximise(_on(component, core, fixed), sums, least, style, self._seconds, found.append)
+            self._core = min(self._core * GROWTH, size) if finished else self._core
+            self._seconds *= 1 if finished or found else GROWTH
+            if found:
+                values = {**fixed, **{x: found[-1] >> k & 1 for k, x in enumerate(core)}}
+                return bits_of([values[x] for x in sorted(values)])
+            if not (finished and fixed):
+                return None
 
-    def _outside_the_core(self) -> dict[int, int]:
+    def _outside_the_core(self, others: list[int]) -> dict[int, int]:
         """The variables of the greatest reduced costs, with their cheap values. Noise gives each call another core."""
-        priced = [(abs(cost) * self._random.uniform(1, 2), x) for x, cost in enumerate(self._reduced, 1) if cost]
+        cheap = bits_of([cost < 0 for cost in self._reduced])
+        used = self._component.values(reduce(or_, (other ^ cheap for other in others)))
+        priced = [
+            (abs(cost) * self._random.uniform(1, 2), x)
+            for x, cost in enumerate(self._reduced, 1)
+            if cost and not used[x - 1]
+        ]
         return {x: int(self._reduced[x - 1] < 0) for _, x in sorted(priced)[int(self._core) :]}
 
     def _distance_from(self, other: int, core: list[int], fixed: Mapping[int, int]) -> tuple[list[int], int]:

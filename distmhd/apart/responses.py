@@ -139,7 +139,7 @@ class LocalSearch:
     def _respond(self, space: Space, gains: list[int]) -> int | None:
         solution = space.respond(gains, self._patience[space])
         if solution is None:
-            self._patience[space] = min(1.5 * self._patience[space], 1.0)
+            self._patience[space] = min(1.5 * self._patience[space], 0.005 if space.component.cost_rows else 1.0)
         return solution
 
     def _place(self, block: Block, solutions: list[int], i: int, solution: int) -> None:

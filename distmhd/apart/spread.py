@@ -16,6 +16,9 @@ from distmhd.pulse import beat
 from distmhd.run.settings import Settings
 from distmhd.space import Simplified, Space, cpsat
 
+DEAR_TURNS = 10
+"""Under a limit on cost, CP-SAT gets so many times as long as the other methods."""
+
 
 class SetSearch(Picking):
     """The score is the least distance. Only a positive one beats the first picks, so better picks are different."""
@@ -51,10 +54,12 @@ class SetSearch(Picking):
             self._step = 2
         self._limit_by_totals()
         improving, cliques = self._improve(), None
-        seconds, has_gap = FIRST_TURN_SECONDS, any(space.component.cost_rows for space in self._places)
+        seconds = FIRST_TURN_SECONDS
         while self._is_open:
-            self._take_turn(improving, seconds)
-            if self._is_open:
+            if (is_dear := self._is_dear) and seconds > FIRST_TURN_SECONDS:
+                self._replace(DEAR_TURNS * seconds)
+            self._take_turn(improving, seconds / (4 if is_dear else 1))
+            if self._is_open and not is_dear:
                 self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
                 self._limit(self._pair.upper)
             self._tighten_all(seconds)
@@ -64,10 +69,16 @@ class SetSearch(Picking):
             if cliques is not None:
                 self._take_turn(cliques, 2 * seconds)
             elif self._is_open and seconds >= CP_SAT_TURN_SECONDS:
-                self._replace(seconds * (8 if has_gap else 1))
+                if not is_dear:
+                    self._replace(seconds)
                 if self._is_open:
-                    self._ask_cp_sat(seconds * (1 if has_gap else 2))
-            seconds *= 3
+                    self._ask_cp_sat(seconds * (1 if is_dear else 2))
+            seconds *= 2 if is_dear else 3
+
+    @property
+    def _is_dear(self) -> bool:
+        """Under a limit on cost, backtracking seldom finds a solution."""
+        return any(space.component.cost_rows and not space.is_explicit for space in self._places)
 
     def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
         end = time.monotonic() + seconds

@@ -91,7 +91,8 @@ class _Search:
             self.best, self.proven = None if space.is_empty else space.best(self._gains)[1], True
         else:
             self._offer(space.respond(self._gains_in_few_bits(), effort / 4))
-            if effort >= late or (effort >= early and not space.trees.seems_to_compile(10 * late)):
+            is_due = effort >= (late if space.trees.seems_to_compile(10 * late) else early)
+            if is_due or space.trees.is_far_beyond_reach:
                 self._ask_cp_sat(CP_SAT_SECONDS * 3**self._cp_sat_turns)
 
     def _gains_in_few_bits(self) -> list[int]:

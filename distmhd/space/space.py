@@ -35,6 +35,8 @@ COVER_BYTES = 1 << 23, 1 << 27
 MOST_COVER_STEPS = 3e10
 BOUNDING_EFFORT = 0.03
 """Branch and bound waits for this turn, since loading its libraries takes about as long as all before."""
+HOPELESS_EFFORT = 5.0
+"""Up to this turn, it need not share the time with compiling that seems far beyond reach."""
 JUDGED_BOUNDING_SECONDS = 2.0
 
 
@@ -238,7 +240,8 @@ class Space:
 
     def take_turn(self, effort: float, use: Use) -> bool:
         """Try for a list, and then for a circuit. Returns whether there is one."""
-        size, seconds = self.listing_size(effort / 8), 2 * LISTING_TURNS * effort
+        turns = LISTING_TURNS / (8 if self.component.cost_rows else 1)  # Branch and bound has the rest.
+        size, seconds = self.listing_size(effort / 8), 2 * turns * effort
         longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
         if max(self.listing_seconds(use), size.seconds) < LISTING_TURNS * effort and size.seconds < longest:
             seconds = min(seconds, 2 * longest)
@@ -252,9 +255,13 @@ class Space:
             else:
                 self.try_listing(seconds, min(use.most, comparable))
             self._failed_listing = self._failed_listing if self.is_counted else seconds
-        if (self.is_counted if use.counts_only else self.is_explicit) or self.try_compiling(effort, use):
+        if self.is_counted if use.counts_only else self.is_explicit:
             return True
-        return bool(self.component.cost_rows) and effort >= BOUNDING_EFFORT and self.try_bounding(effort, use)
+        if not self.component.cost_rows:
+            return self.try_compiling(effort, use)
+        if (effort >= HOPELESS_EFFORT or not self.trees.is_far_beyond_reach) and self.try_compiling(effort, use):
+            return True
+        return effort >= BOUNDING_EFFORT and self.try_bounding(effort, use)
 
     def try_bounding(self, effort: float, use: Use) -> bool:
         """It goes on from where its last turn ended, and gets more time where a circuit seems out of reach."""
@@ -265,7 +272,10 @@ class Space:
             self._bounding = BranchAndBound(self.component, keeps)
         search, fitting = self._bounding, listing.fitting_solutions(self.component, self.budget.memory)
         most = min(fitting, inf if self.component.hidden else use.most) if search.keeps else inf
-        if not search.run(effort * (1 if self.trees.seems_to_compile(100 * effort) else 16), most):
+        is_promising = not self.trees.seems_to_compile(100 * effort) and (
+            search.spent < JUDGED_BOUNDING_SECONDS or search.size().seconds < 30 * LISTING_TURNS * effort
+        )
+        if not search.run(effort * (LISTING_TURNS if is_promising else 1), most):
             return False
         if not search.keeps:
             self._count = search.count

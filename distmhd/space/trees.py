@@ -167,6 +167,11 @@ class TreeSearch:
         return self.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
 
     @property
+    def is_far_beyond_reach(self) -> bool:
+        """Then even a trial can take seconds."""
+        return not self._suits_descents and 2 * HOPELESS < self.modelled[0] < inf
+
+    @property
     def modelled_seconds(self) -> float:
         """A pass over pairs by the model alone, for an answer as large as the variables allow."""
         return 2 ** min(self.modelled[0], 200) * MODELLED_BIT_SECONDS * (self._system.variables**2 + 480)
