@@ -5,6 +5,6 @@ import sys
 
 from benchmarks.processes import ROOT
 
-for name in ("speed", "kernels", "growth", "counting", "estimates", "farthest", "scaling", "leaves"):
+for name in ("speed", "kernels", "growth", "counting", "estimates", "farthest", "gaps", "scaling", "leaves"):
     print(f"\n## {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=ROOT, check=True)

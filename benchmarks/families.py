@@ -21,13 +21,41 @@ def x3sat(variables: int, clauses: int, seed: int) -> Formula:
 
 def cubic(vertices: int, seed: int) -> Formula:
     """The perfect matchings of a random 3-regular graph: X3SAT with each variable in two clauses."""
+    return Formula.from_options(_cubic_graph(vertices, seed))
+
+
+def independent_sets(vertices: int, seed: int) -> Formula:
+    """Of a random 3-regular graph, the larger the better."""
+    rows = [Constraint((a + 1, b + 1), 0, 1) for a, b in _cubic_graph(vertices, seed)]
+    return Formula(rows, objective=[1] * vertices, maximise=True)
+
+
+def knapsacks(items: int, rows: int, seed: int) -> Formula:
+    """Items of several weights, of which half fit, with profits that go with the weights."""
+    rng = random.Random(seed)
+    weights = [[rng.randint(1, 1000) for _ in range(items)] for _ in range(rows)]
+    profits = [sum(own) // rows + rng.randint(1, 500) for own in zip(*weights, strict=True)]
+    limits = [Constraint(tuple(range(1, items + 1)), 0, sum(row) // 2, tuple(row)) for row in weights]
+    return Formula(limits, objective=profits, maximise=True)
+
+
+def crews(items: int, options: int, seed: int) -> Formula:
+    """Set partitioning with costs: each option is a few items that lie near one another, or a dear single one."""
+    rng = random.Random(seed)
+    starts = (rng.randrange(items) for _ in range(options - items))
+    sets = [sorted((start + k) % items for k in rng.sample(range(20), rng.randint(2, 7))) for start in starts]
+    costs = [900] * items + [300 + 100 * len(own) + rng.randrange(200) for own in sets]
+    return Formula.from_options([[item] for item in range(items)] + sets, costs=costs)
+
+
+def _cubic_graph(vertices: int, seed: int) -> list[tuple[int, int]]:
     rng = random.Random(seed)
     ends = list(range(vertices)) * 3
     while True:
         rng.shuffle(ends)
         edges = {(min(pair), max(pair)) for pair in zip(ends[::2], ends[1::2], strict=True)}
         if 2 * len(edges) == len(ends) and all(a != b for a, b in edges):
-            return Formula.from_options(sorted(edges))
+            return sorted(edges)
 
 
 def domino(rows: int, columns: int) -> Formula:
@@ -138,7 +166,11 @@ def shuffled(formula: Formula, seed: int) -> Formula:
 
 def write_opb(formula: Formula, path: Path) -> Path:
     rows = [line for row in formula.constraints for line in _opb_lines(row)]
-    path.write_text("\n".join([f"* #variable= {formula.variables} #constraint= {len(rows)}", *rows, ""]))
+    head = [f"* #variable= {formula.variables} #constraint= {len(rows)}"]
+    if objective := formula._objective:
+        sign = -1 if objective.maximise else 1
+        head.append(f"min: {' '.join(f'{sign * cost:+} x{x}' for x, cost in objective.terms)} ;")
+    path.write_text("\n".join([*head, *rows, ""]))
     return path
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from distmhd.base import quoted
 from distmhd.base.numbers import parse_size
-from distmhd.errors import InputError, OutOfTimeError, RunError
+from distmhd.errors import InputError, OutOfTimeError
 from distmhd.formula import Formula, read
 from distmhd.gaps.gap import Gap
 from distmhd.gaps.limit import objective_of, restricted
@@ -26,6 +26,10 @@ Allowance = int | float | Fraction | str | None
 MEASURES = ("least", "mean")
 IMPROVING_SECONDS = 10.0
 """The default timeout of the functions that could improve their answer for ever."""
+
+
+class UnprovenError(OutOfTimeError):
+    """The timeout has passed before the optimum was proven."""
 
 
 def as_formula(source: Source, project: Over = None, gap: Allowance = None, **reading: Any) -> Formula:
@@ -47,7 +51,7 @@ def within(formula: Formula, gap: Allowance, settings: Settings) -> Formula:
     try:
         return formula if gap is None else restricted(formula, Gap.of(gap), Budget.of(settings))
     except OutOfTimeError:
-        raise RunError(
+        raise UnprovenError(
             "out of time before the optimum was proven; give a longer --timeout, or take `farthest` or `diverse`, "
             "which go on from the best that is known"
         ) from None

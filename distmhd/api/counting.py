@@ -13,6 +13,7 @@ from distmhd.api.arguments import (
     Over,
     Size,
     Source,
+    UnprovenError,
     as_bytes,
     as_formula,
     as_measured,
@@ -142,6 +143,8 @@ def _require_one_process(settings: Settings, flag: str, method: str = "auto") ->
 def _naming_estimate() -> Iterator[None]:
     try:
         yield
+    except UnprovenError:
+        raise
     except OutOfTimeError as error:
         error.args = (f"{error}; {INSTEAD}",)
         raise

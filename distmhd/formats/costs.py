@@ -86,7 +86,7 @@ def _simple_fractions(decimals: Iterable[Cost]) -> dict[Cost, Cost]:
 def _literals(key: Any, numbers: Mapping[str, int], variables: int, argument: str) -> list[int]:
     if key is None:
         return []
-    if argument == "costs" and numbers:  # The keys of a dict of options, whatever their type.
+    if argument == "costs" and str(key) in numbers:  # The keys of a dict of options, whatever their type.
         key = str(key)
     if isinstance(key, str) and key in numbers:
         return [numbers[key]]

@@ -100,7 +100,7 @@ def _candidates(document: Document, head: list[str]) -> list[str]:
         found.append("matrix")
     clauses = [line for line in head if not re.match(r"[cC]\b", line)]
     is_weighted = all(re.fullmatch(r"(h|[\d.]+)\s[-\d\s]*(?<=\s)0", line) for line in clauses)
-    if is_weighted and re.search(r"(?m)^h[ \t]+-?\d", document.text):
+    if is_weighted and re.search(r"(?m)^[^\S\n]*+h\s+-?\d", document.text):
         found.append("wcnf")
     elif all(re.fullmatch(r"[-\d\s]*\s0", line) for line in clauses) and re.search(r"[-2-9]", "".join(clauses)):
         found.append("dimacs")

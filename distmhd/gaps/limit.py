@@ -22,7 +22,7 @@ def objective_of(formula: Formula) -> Objective:
     objective, name = formula._objective, f"{formula.origin.name}: " if formula.origin else ""
     if objective is None or objective.is_constant:
         raise InputError(
-            f"{name}--gap needs an objective, and there is none, or all its costs are 0; give one in OPB, LP, MPS, "
+            f"{name}--gap needs an objective, and there is none, or only a constant; give one in OPB, LP, MPS, "
             "OR-Library or WCNF, or leave --gap out"
         )
     if objective.fault:

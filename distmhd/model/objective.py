@@ -24,7 +24,7 @@ class Objective(NamedTuple):
 
     @property
     def is_constant(self) -> bool:
-        return not self.fault and not any(cost for _, cost in (*self.terms, *self.penalties))
+        return not (self.terms or self.penalties or self.fault)
 
     def variables(self) -> set[int]:
         return {abs(x) for x, _ in self.terms} | {abs(x) for row, _ in self.penalties for x in row.literals}

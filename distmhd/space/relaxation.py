@@ -47,7 +47,7 @@ class Reduced(NamedTuple):
         return Constraint(tuple(literals.tolist()), 0, high, tuple(np.abs(weights).tolist()))
 
 
-class _Sum(NamedTuple):
+class _Range(NamedTuple):
     slopes: dict[int, int]
     low: int
     high: int
@@ -104,9 +104,9 @@ class Relaxation:
         """The values of some variables, counted from 0, in the last solution."""
         return np.array([self._variables[x].solution_value() if self._is_solved else 0.0 for x in variables])
 
-    def _add(self, row: _Sum, unit: float) -> pywraplp.Constraint:
+    def _add(self, row: _Range, unit: float) -> pywraplp.Constraint:
         beat()
-        solver, (least, most) = self._solver, _range(row.slopes)
+        solver, (least, most) = self._solver, _extent(row.slopes)
         binds = row.low > least, row.high < most
         added = solver.Constraint(row.low / unit if binds[0] else -np.inf, row.high / unit if binds[1] else np.inf)
         for x, slope in row.slopes.items():
@@ -117,20 +117,20 @@ class Relaxation:
         return added
 
 
-def _light(row: Constraint, bits: int) -> Iterator[_Sum]:
+def _light(row: Constraint, bits: int) -> Iterator[_Range]:
     """Rows over variables from 0 that allow all that it does. The last has its upper bound."""
     slopes: dict[int, int] = {}
     for x, weight in row.terms():
         slopes[abs(x) - 1] = slopes.get(abs(x) - 1, 0) + (weight if x > 0 else -weight)
-    constant, (least, most) = sum(weight for x, weight in row.terms() if x < 0), _range(slopes)
+    constant, (least, most) = sum(weight for x, weight in row.terms() if x < 0), _extent(slopes)
     low, high = (max(least - 1, min(bound - constant, most + 1)) for bound in (row.low, row.high))
     if (shift := (most - least).bit_length() - bits) <= 0:
-        yield _Sum(slopes, low, high)
+        yield _Range(slopes, low, high)
         return
     for sign, bound in ((-1, low), (1, high)):
         coarse = {x: sign * slope >> shift for x, slope in slopes.items()}
-        yield _Sum(coarse, _range(coarse)[0], sign * bound >> shift)
+        yield _Range(coarse, _extent(coarse)[0], sign * bound >> shift)
 
 
-def _range(slopes: dict[int, int]) -> tuple[int, int]:
+def _extent(slopes: dict[int, int]) -> tuple[int, int]:
     return sum(slope for slope in slopes.values() if slope < 0), sum(slope for slope in slopes.values() if slope > 0)

@@ -41,7 +41,7 @@ def test_solutions_have_the_names_of_the_input():
 
 
 def test_a_wrong_solution_is_withheld(monkeypatch):
-    monkeypatch.setattr(finding, "_any_solution", lambda *_: frozenset({1, 2}))
+    monkeypatch.setattr(finding, "any_solution", lambda *_: frozenset({1, 2}))
     with pytest.raises(RunError, match="breaks constraint 2"):
         decide(Formula([Constraint((1, 3)), Constraint((1, 2, 3))]))
 

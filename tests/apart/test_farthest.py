@@ -151,13 +151,13 @@ def test_ctrl_c_leaves_cp_sat_with_the_best_pair_so_far(monkeypatch):
     monkeypatch.setattr(Space, "try_compiling", lambda *_: False)
     monkeypatch.setattr(Space, "_try_finding", lambda space, *_: space.finder.backtrack(60))
     monkeypatch.setattr(Space, "needs_cp_sat", lambda *_: True)
-    solve_model = cpsat._solve
+    solve_model = cpsat.solve
 
     def interrupted(model, copies, threads, _, offer):
         with pulse.listening(_thread.interrupt_main):
             return solve_model(model, copies, threads, 3600, offer)
 
-    monkeypatch.setattr(cpsat, "_solve", interrupted)
+    monkeypatch.setattr(cpsat, "solve", interrupted)
     with pytest.raises(KeyboardInterrupt) as caught:
         farthest(formula, workers=1)
     check_pair(formula, caught.value.result)

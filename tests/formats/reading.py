@@ -42,6 +42,7 @@ def assert_well_formed(formula):
 # One problem in every format that can state it: options 1 and 2 together, or option 3 alone.
 SAMPLES = {
     "dimacs": "c two covers\np cnf 3 2\n1 3 0\n2 3 0\n",
+    "wcnf": "c two covers\nh 1 3 0\nh -1 -3 0\nh 2 3 0\nh -2 -3 0\n5 -3 0\n",
     "opb": "* #variable= 3 #constraint= 2\n+1 x1 +1 x3 = 1 ;\n+1 x2 +1 x3 = 1 ;\n",
     "dlx": "| two covers\nmon tue | room\nmon room\ntue\nmon tue room\n",
     "ec": "2 3\nmon tue\nmon\ntue\nmon tue\n",

@@ -73,7 +73,7 @@ def test_blemishes_are_read_with_a_warning(text, warning):
         ("p cnf 3 2\n1 2 0\n%\n2 3 0\n", 4, "`%`"),
         ("p cnf 3 1\n1 2 0\np cnf 3 1\n1 3 0\n", 3, "one formula"),
         ("p cnf 3\n1 2 0\n", 1, "p cnf VARIABLES CLAUSES"),
-        ("p wcnf 3 1 9\n9 1 2 0\n", 1, "'wcnf'"),
+        ("p knf 3 1\nk 2 1 2 3 0\n", 1, "'knf'"),
         ("p cnf 3 1\np cnf 4 1\n1 2 0\n", 2, "one formula"),
         ("p cnf 3 1\nx1 2\n3 0\n", 2, "XOR"),
         ("p cnf 3 2\n1 2\nx1 3 0\n", 3, "no closing 0"),

@@ -1,0 +1,115 @@
+"""Seeded formulas with objectives, their near-optimal solutions by brute force, and the switches for each route."""
+
+import random
+from fractions import Fraction
+from typing import NamedTuple
+
+from distmhd import Constraint, Formula
+from distmhd.gaps import optimum
+from distmhd.space import bounding, space, trees
+from distmhd.space.space import Space
+from tests import oracle
+from tests.apart.cases import random_formula
+
+
+class Case(NamedTuple):
+    formula: Formula
+    gap: object
+    project: list | None
+    optimum: Fraction | None
+    limit: Fraction | None
+    costs: dict
+    """From each solution within the gap to its cost."""
+
+    @property
+    def options(self):
+        return {"gap": self.gap, "project": self.project}
+
+    @property
+    def polynomial(self):
+        bit_sets = [sum(1 << x - 1 for x in true) for true in self.costs]
+        return list(oracle.histogram(bit_sets, [1] * self.formula.variables))
+
+
+def random_case(seed):
+    """Most gaps reach the cost of some solution exactly. A third of the formulas have several components."""
+    rng = random.Random(seed)
+    base = random_formula(seed, 6 if seed % 3 == 1 else 10)
+    rows, variables = list(base.constraints), base.variables
+    if seed % 3 == 1 and not base.helpers:
+        rows += [row._replace(literals=tuple(x + variables * (x // abs(x)) for x in row.literals)) for row in rows]
+        variables *= 2
+    elif seed % 5 == 2:
+        pairs = (rng.sample(range(1, variables + 1), 2) for _ in range(variables))
+        rows = [Constraint((-a, b * rng.choice([1, -1, -1])), 1, 2) for a, b in pairs] + rows[
+            len(rows) - base.helpers :
+        ]
+    unit = rng.choice([1, 1, Fraction(1, 3), Fraction(1, 10), 10**15 + 1])
+    literals = [x * rng.choice([1, 1, -1]) for x in range(1, variables + 1) if x == 1 or rng.random() < 0.85]
+    terms = {x: rng.randint(-3, 5) * unit + (rng.random() < 0.2) * Fraction(1, 2) for x in literals}
+    constant, sign = rng.choice([0, 0, Fraction(-15, 2), 40]), rng.choice([1, -1])
+    formula = Formula(rows, variables, helpers=base.helpers, objective={**terms, None: constant}, maximise=sign < 0)
+    project = rng.sample(range(1, variables + 1), rng.randint(1, variables)) if seed % 4 == 3 else None
+    costs = {
+        s: constant + sum(c for x, c in terms.items() if (abs(x) in s) == (x > 0)) for s in oracle.solutions(formula)
+    }
+    if not costs:
+        return Case(formula, 1, project, None, None, {})
+    best = sign * min(sign * cost for cost in costs.values())
+    allowed = gap = rng.choice([0, *(abs(cost - best) for cost in rng.choices(list(costs.values()), k=4))])
+    if best and rng.random() < 0.3:
+        gap = f"{100 * Fraction(allowed) / abs(best)}%"
+    kept = {}
+    for true, cost in sorted(costs.items(), key=lambda item: -sign * item[1]):
+        if abs(cost - best) <= allowed:
+            kept[true if project is None else true & frozenset(project)] = cost
+    return Case(formula, gap, project, best, best + sign * allowed, kept)
+
+
+def force(monkeypatch, route):
+    """Switch off whatever could answer before `route` does."""
+    if route == "any":
+        return
+    listing, compiling = Space.try_listing, Space.try_compiling
+    monkeypatch.setattr(Space, "try_cover", lambda *_: None)
+    monkeypatch.setattr(
+        Space, "_may_forget", lambda self, use: route == "bounding" and use.counts_only and not self.component.hidden
+    )
+    if route == "cp-sat":
+        monkeypatch.setattr(optimum, "CP_SAT_EFFORT", (0, 0))
+        monkeypatch.setattr(
+            optimum._Search, "_gains_in_few_bits", lambda self: [-gain for gain in map(bool, self._gains)]
+        )
+        take_turn = optimum._Search.take_turn
+        monkeypatch.setattr(
+            optimum._Search,
+            "take_turn",
+            lambda self, effort: self._ask_cp_sat(9) if any(self._gains) else take_turn(self, effort),
+        )
+        return
+    monkeypatch.setattr(
+        Space,
+        "try_listing",
+        lambda self, *a: (
+            self.listed is not None
+            if self.component.cost_rows and self.system.variables > 1 and not self.compiled
+            else listing(self, *a)
+        ),
+    )
+    if route == "from the root":
+        monkeypatch.setattr(trees.TreeSearch, "_trial", lambda *_: None)
+        monkeypatch.setattr(trees.TreeSearch, "_descents_share", lambda _: 2.0)
+    if route in ("from the root", "from the leaves"):
+        monkeypatch.setattr(Space, "try_bounding", lambda *_: False)
+    if route == "from the leaves":
+        monkeypatch.setattr(trees.TreeSearch, "descend", lambda *_: None)
+        monkeypatch.setattr(
+            trees.TreeSearch, "_descend_or_rotate", lambda self, rival: self._trial(self._next_recipe(), rival)
+        )
+    if route == "bounding":
+        monkeypatch.setattr(Space, "glance", lambda *_: None)
+        monkeypatch.setattr(
+            Space, "try_compiling", lambda self, *a: not self.component.cost_rows and compiling(self, *a)
+        )
+        monkeypatch.setattr(space, "BOUNDING_EFFORT", 0)
+        monkeypatch.setattr(bounding, "MOST_STEPS", 0)
