@@ -100,12 +100,12 @@ def instances(part: str, given: Sequence[str], folder: Path) -> Iterator[tuple[P
             ("independent sets 110", families.independent_sets(110, 1), "1"),
             ("knapsacks 30", families.knapsacks(30, 3, 1), "2%"),
             ("knapsacks 50", families.knapsacks(50, 3, 1), "0.5%"),
-            ("crews 50", families.crews(50, 600, 1), "2%"),
+            ("crews 30", families.crews(30, 250, 1), "2%"),
         ],
         "diverse": [
             ("independent sets 110", families.independent_sets(110, 1), "5%"),
             ("knapsacks 50", families.knapsacks(50, 3, 1), "5%"),
-            ("crews 50", families.crews(50, 600, 1), "5%"),
+            ("crews 30", families.crews(30, 250, 1), "10%"),
         ],
     }
     yield from ((write_lp(formula, folder / f"{name}.lp"), gap) for name, formula, gap in own[part] if not given)

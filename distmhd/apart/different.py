@@ -30,7 +30,7 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
                 misses += 1
             else:
                 found[solution & shown] = solution
-        if component.cost_rows and len(found) < wanted and not space.is_explicit:
+        if space.needs_bounding and len(found) < wanted:
             if effort >= BOUNDING_EFFORT:
                 on_shown = component._replace(distances=tuple(component.values(shown)))
                 replacing = replacing or Replacing([on_shown], space.budget.threads, wanted)

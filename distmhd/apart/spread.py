@@ -78,7 +78,7 @@ class SetSearch(Picking):
     @property
     def _is_dear(self) -> bool:
         """Under a limit on cost, backtracking seldom finds a solution."""
-        return any(space.component.cost_rows and not space.is_explicit for space in self._places)
+        return any(space.needs_bounding for space in self._places)
 
     def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
         end = time.monotonic() + seconds

@@ -13,10 +13,10 @@ from distmhd.space.simplify import net_costs, simplify
 from distmhd.space.space import efforts
 from distmhd.space.whole import Whole
 
-CP_SAT_EFFORT = 0.03, 0.9
-"""CP-SAT takes part from the first where a circuit seems out of reach, and from the second in any case."""
-CP_SAT_SECONDS = 3.0
-"""Its first turn. Each starts afresh, so they are long."""
+LOADING_SECONDS = 0.25
+"""CP-SAT takes part once compiling has taken this long, which is about what loading it takes."""
+CP_SAT_SECONDS = 1.0
+"""Its first turn, or three times this where a circuit seems out of reach. Each starts afresh, so they are long."""
 
 
 class Optimum(NamedTuple):
@@ -81,19 +81,19 @@ class _Search:
         self._space, self._gains = space, gains
         self.best: int | None = None
         self.proven = False
-        self._cp_sat_turns = 0
+        self._cp_sat_turns, self._compiling_seconds = 0, 0.0
 
     def take_turn(self, effort: float) -> None:
-        space, (early, late) = self._space, CP_SAT_EFFORT
+        space, start = self._space, time.monotonic()
         if not any(self._gains):
             self.best, self.proven = space.any_solution(), True
         elif space.is_explicit or space.take_turn(effort, Use()):
             self.best, self.proven = None if space.is_empty else space.best(self._gains)[1], True
         else:
             self._offer(space.respond(self._gains_in_few_bits(), effort / 4))
-            is_due = effort >= (late if space.trees.seems_to_compile(10 * late) else early)
-            if is_due or space.trees.is_far_beyond_reach:
-                self._ask_cp_sat(CP_SAT_SECONDS * 3**self._cp_sat_turns)
+            self._compiling_seconds += time.monotonic() - start
+            if self._compiling_seconds > LOADING_SECONDS * 3**self._cp_sat_turns or space.trees.is_far_beyond_reach:
+                self._ask_cp_sat(CP_SAT_SECONDS * 3 ** (self._cp_sat_turns + (not space.trees.seems_to_compile(10))))
 
     def _gains_in_few_bits(self) -> list[int]:
         shift = max(max(map(abs, self._gains)).bit_length() - 20, 0)

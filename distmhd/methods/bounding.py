@@ -48,8 +48,8 @@ class Bounding(NamedTuple):
 
 
 def price(space: Space, rival: float) -> Quote | None:
-    seconds, solutions = space.bounding_size()
-    if space.component.hidden or seconds >= space.listing_size().seconds:
+    solutions = min(space.bounding_size().solutions, 1e18)
+    if space.component.hidden or not space.needs_bounding:
         return None
     memory = min(listing.listed_bytes(space.component, solutions), space.budget.memory)
-    return Quote(space.listing_seconds(COMPARING), memory, lambda: Bounding(True), int(min(solutions, 1e18)))
+    return Quote(space.listing_seconds(COMPARING), memory, lambda: Bounding(True), int(solutions))

@@ -70,11 +70,10 @@ def task_for(space: Space, patience: float) -> Task | None:
     if space.is_counted:
         return None
     component, searching = space.component, space.listing_size().seconds
-    bounding = space.bounding_size().seconds
-    if not component.hidden and component.cost_rows and (bounding < searching or not patience):
-        return Task(component.subproblem(), Bounding(False), min(bounding, searching, 1e30), 0)
+    if space.needs_bounding:
+        searching = min(space.bounding_size().seconds, 1e30) if patience else 1.0
     if not component.hidden and searching < LONGEST_SEARCH * max(space.trees.spent, patience / 4, 1.0):
-        return Task(component.subproblem(), Counting((), ()), searching, 0)
+        return Task(component.subproblem(), Bounding(False) if space.needs_bounding else Counting((), ()), searching, 0)
     if not (order := tuple(space.branching_order())):
         space.survey_to_the_end(COUNTING)
         return None

@@ -58,7 +58,7 @@ def price(space: Space, rival: float) -> Quote | None:
             space.try_listing(inf, inf)
         return Listing() if space.listed is None else Pairs(space.listed, None)
 
-    if space.component.hidden and not space.is_explicit:
+    if space.needs_bounding or (space.component.hidden and not space.is_explicit):
         return None
     solutions = space.listing_size().solutions
     memory = min(listing.listed_bytes(space.component, solutions), space.budget.memory)

@@ -50,7 +50,7 @@ METHODS = (
 
 
 def cheapest(space: Space) -> tuple[str, Quote]:
-    """Price each method, and take the cheapest. Listing or the wide method always gives a quote."""
+    """Price each method, and take the cheapest. Listing, bounding or the wide method always gives a quote."""
     space.survey(listing.COMPARING)
     quotes: dict[str, Quote] = {}
     for method in METHODS:

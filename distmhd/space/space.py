@@ -117,10 +117,9 @@ class Space:
     def make_explicit(self, use: Use, patience: float = inf) -> bool:
         """Get a list or a circuit, unless nothing fits the memory or the effort passes `patience`."""
         self._explore(lambda: self.is_explicit or self.trees.is_over or self._effort >= patience, use)
-        return self.is_explicit or (
-            max(self.listing_seconds(use), self.listing_size().seconds) < patience
-            and self.try_listing(patience, use.most)
-        )
+        if self.is_explicit or self.listing_seconds(use) >= patience:
+            return self.is_explicit
+        return self.try_bounding(patience, use) if self.needs_bounding else self.try_listing(patience, use.most)
 
     def branching_order(self) -> list[int]:
         """The shown variables, those first whose values leave the least to do."""
@@ -166,6 +165,11 @@ class Space:
     def is_explicit(self) -> bool:
         """There is a list or a circuit, which answers every question at once."""
         return self.listed is not None or self.compiled is not None
+
+    @property
+    def needs_bounding(self) -> bool:
+        """Under a limit on cost, plain backtracking is for short tries only: its estimates miss most of the tree."""
+        return bool(self.component.cost_rows) and not self.is_explicit
 
     @property
     def is_counted(self) -> bool:
@@ -214,13 +218,13 @@ class Space:
 
     def bounding_size(self) -> listing.ListingSize:
         """The same for branch and bound. Infinite until it has run long enough to judge."""
-        if self.is_explicit or self._bounding is None or self._bounding.spent < JUDGED_BOUNDING_SECONDS:
+        if self._bounding is None or self._bounding.spent < JUDGED_BOUNDING_SECONDS:
             return listing.ListingSize(inf, inf)
         return self._bounding.size()
 
     def listing_seconds(self, use: Use) -> float:
         """The time to list the solutions and to use them. Infinite if they are too many."""
-        seconds, solutions = min(self.listing_size(), self.bounding_size())
+        seconds, solutions = self.bounding_size() if self.needs_bounding else self.listing_size()
         if not self._may_forget(use) and solutions > min(
             use.most, listing.fitting_solutions(self.component, self.budget.memory)
         ):
@@ -240,10 +244,11 @@ class Space:
 
     def take_turn(self, effort: float, use: Use) -> bool:
         """Try for a list, and then for a circuit. Returns whether there is one."""
-        turns = LISTING_TURNS / (8 if self.component.cost_rows else 1)  # Branch and bound has the rest.
-        size, seconds = self.listing_size(effort / 8), 2 * turns * effort
+        if self.needs_bounding:
+            return self._take_turn_within_limit(effort, use)
+        size, seconds = self.listing_size(effort / 8), 2 * LISTING_TURNS * effort
         longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
-        if max(self.listing_seconds(use), size.seconds) < LISTING_TURNS * effort and size.seconds < longest:
+        if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < longest:
             seconds = min(seconds, 2 * longest)
             comparable = (
                 sqrt(2 * LISTING_TURNS * effort / listing.comparing_seconds(self.component, 1))
@@ -255,10 +260,11 @@ class Space:
             else:
                 self.try_listing(seconds, min(use.most, comparable))
             self._failed_listing = self._failed_listing if self.is_counted else seconds
-        if self.is_counted if use.counts_only else self.is_explicit:
+        return (self.is_counted if use.counts_only else self.is_explicit) or self.try_compiling(effort, use)
+
+    def _take_turn_within_limit(self, effort: float, use: Use) -> bool:
+        if self.listing_size(effort / 8).seconds < 2 * effort and self.try_listing(2 * effort, use.most):
             return True
-        if not self.component.cost_rows:
-            return self.try_compiling(effort, use)
         if (effort >= HOPELESS_EFFORT or not self.trees.is_far_beyond_reach) and self.try_compiling(effort, use):
             return True
         return effort >= BOUNDING_EFFORT and self.try_bounding(effort, use)
@@ -272,7 +278,7 @@ class Space:
             self._bounding = BranchAndBound(self.component, keeps)
         search, fitting = self._bounding, listing.fitting_solutions(self.component, self.budget.memory)
         most = min(fitting, inf if self.component.hidden else use.most) if search.keeps else inf
-        is_promising = not self.trees.seems_to_compile(100 * effort) and (
+        is_promising = not (self.compiler.is_clausal or self.trees.seems_to_compile(100 * effort)) and (
             search.spent < JUDGED_BOUNDING_SECONDS or search.size().seconds < 30 * LISTING_TURNS * effort
         )
         if not search.run(effort * (LISTING_TURNS if is_promising else 1), most):
@@ -351,6 +357,8 @@ class Space:
     def _affordable(self, use: Use) -> float:
         """What an attempt that may fail can cost, beside listing, which cannot."""
         left_to_workers = inf if self.component.hidden else self.listing_seconds(use)
+        if self.needs_bounding and 3 * JUDGED_BOUNDING_SECONDS < left_to_workers < inf and not self.compiler.is_clausal:
+            left_to_workers *= self.trees.seems_to_compile(left_to_workers)
         return min(left_to_workers, YEAR) * self.trees.effort / 2
 
     def _is_counted_or_stuck(self) -> bool:

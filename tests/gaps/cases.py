@@ -76,10 +76,6 @@ def force(monkeypatch, route):
         Space, "_may_forget", lambda self, use: route == "bounding" and use.counts_only and not self.component.hidden
     )
     if route == "cp-sat":
-        monkeypatch.setattr(optimum, "CP_SAT_EFFORT", (0, 0))
-        monkeypatch.setattr(
-            optimum._Search, "_gains_in_few_bits", lambda self: [-gain for gain in map(bool, self._gains)]
-        )
         take_turn = optimum._Search.take_turn
         monkeypatch.setattr(
             optimum._Search,
