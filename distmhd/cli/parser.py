@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple, NoReturn
@@ -160,6 +161,8 @@ def _method_flag(command: str) -> dict[str, Any]:
 class _Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, usage: str, description: str, epilog: str) -> None:
         super().__init__(prog, usage, description, epilog, formatter_class=_Formatter, allow_abbrev=False)
+        # So that `--gap -1%` is a value, and gets its own error.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {printable(message)}; see `{self.prog} --help`\n")

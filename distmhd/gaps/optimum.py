@@ -14,7 +14,8 @@ from distmhd.space.space import efforts
 from distmhd.space.whole import Whole
 
 LOADING_SECONDS = 0.25
-"""CP-SAT takes part once compiling has taken this long, which is about what loading it takes."""
+"""CP-SAT takes part once compiling has taken this long, which is about what loading it takes. Clauses often compile
+against the model, so they get three times as long."""
 CP_SAT_SECONDS = 1.0
 """Its first turn, or three times this where a circuit seems out of reach. Each starts afresh, so they are long."""
 
@@ -92,8 +93,11 @@ class _Search:
         else:
             self._offer(space.respond(self._gains_in_few_bits(), effort / 4))
             self._compiling_seconds += time.monotonic() - start
-            if self._compiling_seconds > LOADING_SECONDS * 3**self._cp_sat_turns or space.trees.is_far_beyond_reach:
-                self._ask_cp_sat(CP_SAT_SECONDS * 3 ** (self._cp_sat_turns + (not space.trees.seems_to_compile(10))))
+            is_clausal, turns = space.compiler.is_clausal, self._cp_sat_turns
+            if self._compiling_seconds > LOADING_SECONDS * 3 ** (turns + is_clausal) or space.trees.is_far_beyond_reach:
+                self._ask_cp_sat(
+                    CP_SAT_SECONDS * 3 ** (turns + (not is_clausal and not space.trees.seems_to_compile(10)))
+                )
 
     def _gains_in_few_bits(self) -> list[int]:
         shift = max(max(map(abs, self._gains)).bit_length() - 20, 0)

@@ -229,7 +229,7 @@ class Space:
             use.most, listing.fitting_solutions(self.component, self.budget.memory)
         ):
             return inf
-        return seconds + use.compares_pairs * listing.comparing_seconds(self.component, solutions)
+        return seconds + (listing.comparing_seconds(self.component, solutions) if use.compares_pairs else 0)
 
     # Learning more.
 

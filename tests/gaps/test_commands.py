@@ -196,7 +196,7 @@ def test_the_command_line():
     ignored = run("count", "-", "--json", input=CHOICE)
     assert "--gap" in ignored.stderr and "optimum" not in json.loads(ignored.stdout)
     assert "needs an objective" in run("count", "-", "--gap", 0, input="a + b = 1 ;\n", status=2).stderr
-    assert "negative" in run("count", "-", "--gap", -1, input=CHOICE, status=2).stderr
+    assert "negative" in run("count", "-", "--gap", "-1%", input=CHOICE, status=2).stderr
     zero = run("count", "-", "--gap", "5%", input="min: a ;\na + b = 1 ;\n").stderr
     assert zero.startswith("distmhd: warning: the optimum is 0") and zero.count("\n") == 1
 

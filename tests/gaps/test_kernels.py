@@ -14,7 +14,7 @@ from distmhd.apart.replacing import Replacing
 from distmhd.kernels import _native
 from distmhd.methods import wire
 from distmhd.methods.bounding import Bounding
-from distmhd.space import bounding, space
+from distmhd.space import Budget, bounding, space
 from distmhd.space.relaxation import OPEN, Relaxation
 from distmhd.tasks.task import Cut, Task
 from tests import oracle
@@ -108,3 +108,9 @@ def test_replacing_on_a_core(monkeypatch):
             replacing.take_turn(solutions[:3], 1, 0.01, offers.append)
         assert set(offers[-1]) <= set(solutions)
         assert least_distance([[x for x in range(8) if s >> x & 1] for s in offers[0]]) > 0
+
+
+@pytest.mark.parametrize("use", [space.Use(), space.Use(counts_only=True), space.Use(compares_pairs=True)])
+def test_an_unjudged_search_leaves_compiling_its_time(monkeypatch, use):
+    monkeypatch.setattr(space.Space, "try_listing", lambda *_: False)
+    assert space.Space(limited(0), Budget(1 << 20)).listing_seconds(use) == inf
