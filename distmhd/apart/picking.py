@@ -135,7 +135,10 @@ class Picking:
         """Try for a list or a circuit, which give exact responses and a bound. Until then the relaxation gives one."""
         beat()
         total = self._totals[space]
-        if space.take_turn(seconds / 6, Use(most=MOST_BOUNDED if space.component.cost_rows else MOST_LISTED)):
+        is_futile = space.trees.is_far_beyond_reach and not space.component.cost_rows and seconds < CP_SAT_TURN_SECONDS
+        if not is_futile and space.take_turn(
+            seconds / 6, Use(most=MOST_BOUNDED if space.component.cost_rows else MOST_LISTED)
+        ):
             if space not in self._tightened and not space.is_long:
                 self._tightened.add(space)
                 total = multipliers.tighten(space, MULTIPLIER_STEPS, k=self.k).distance

@@ -17,7 +17,9 @@ from distmhd.run.settings import Settings
 from distmhd.space import Simplified, Space, cpsat
 
 DEAR_TURNS = 10
-"""Under a limit on cost, CP-SAT gets so many times as long as the other methods."""
+"""Where backtracking seldom finds a solution, CP-SAT gets so many times as long as the other methods."""
+STUCK = 16
+"""That is taken to be so if a turn of it leaves the bound so many times the least distance."""
 
 
 class SetSearch(Picking):
@@ -54,12 +56,13 @@ class SetSearch(Picking):
             self._step = 2
         self._limit_by_totals()
         improving, cliques = self._improve(), None
-        seconds = FIRST_TURN_SECONDS
+        seconds, is_stuck = FIRST_TURN_SECONDS, False
         while self._is_open:
-            if (is_dear := self._is_dear) and seconds > FIRST_TURN_SECONDS:
+            if (is_dear := self._is_dear(is_stuck)) and seconds > FIRST_TURN_SECONDS:
                 self._replace(DEAR_TURNS * seconds)
             self._take_turn(improving, seconds / (4 if is_dear else 1))
-            if self._is_open and not is_dear:
+            is_stuck |= STUCK * self.lower < self.upper
+            if self._is_open and not (is_dear or self._is_dear(is_stuck)):
                 self._pair.run(longest_turn=min(seconds, CP_SAT_TURN_SECONDS))
                 self._limit(self._pair.upper)
             self._tighten_all(seconds)
@@ -75,10 +78,9 @@ class SetSearch(Picking):
                     self._ask_cp_sat(seconds * (1 if is_dear else 2))
             seconds *= 2 if is_dear else 3
 
-    @property
-    def _is_dear(self) -> bool:
-        """Under a limit on cost, backtracking seldom finds a solution."""
-        return any(space.needs_bounding for space in self._places)
+    def _is_dear(self, is_stuck: bool) -> bool:
+        """Backtracking seldom finds a solution, as is to be expected under a limit on cost."""
+        return any(space.needs_bounding or (is_stuck and not space.is_explicit) for space in self._places)
 
     def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
         end = time.monotonic() + seconds

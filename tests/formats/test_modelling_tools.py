@@ -147,6 +147,11 @@ def test_models_as_tools_write_them(tmp_path, write, digits, format):
         )
         assert found == sorted(model.solutions()), (seed, path.read_text(encoding="utf-8"))
         several += len(found) > 1
+        if found and model.cost[0] > 2 and model.budget:  # A budget of 0 makes the objective a constant.
+            costs = [sum(model.cost[k] for k in solution) + 3 * (write is not with_pulp) for solution in found]
+            near = distmhd.count(formula, gap=1.5)
+            assert near.optimum == min(costs), seed
+            assert near.solutions == sum(cost <= min(costs) + Fraction(3, 2) for cost in costs), seed
     assert several > SEEDS // 3
 
 

@@ -84,6 +84,13 @@ def test_a_submitted_estimate_is_the_local_one(cluster, tmp_path):
     assert submitted["sampling"] == "uniform" and submitted | {"stats": 0} == local | {"stats": 0}
 
 
+def test_a_submitted_job_keeps_to_its_gap(cluster, tmp_path):
+    flags = families.write_opb(families.independent_sets(40, 1), tmp_path / "g"), "--gap", "12.5%", "--json"
+    submitted = submit(cluster, "--tasks", 4, *flags)
+    local = json.loads(command(cluster, "solve", *flags).communicate()[0])
+    assert submitted["optimum"] < submitted["cost_limit"] < 0 and submitted | {"stats": 0} == local | {"stats": 0}
+
+
 def test_a_stopped_job_has_no_answer_and_keeps_its_checkpoint(cluster, tmp_path):
     draw = random.Random(0)
     path = write(tmp_path / "hard.cnf", [draw.sample(range(1, 301), 3) for _ in range(130)])
