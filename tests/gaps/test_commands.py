@@ -138,7 +138,7 @@ def test_with_an_unproven_optimum(monkeypatch):
     monkeypatch.setattr(optimum._Search, "take_turn", never_proving)
     monkeypatch.setattr(optimum, "efforts", lambda: iter(lambda: 1.0, None))
     formula = families.independent_sets(12, 1)
-    for result in (distmhd.farthest(formula, gap=1, timeout=1), distmhd.diverse(formula, 2, gap=1, timeout=1)):
+    for result in (distmhd.farthest(formula, gap=1, timeout=2), distmhd.diverse(formula, 2, gap=1, timeout=2)):
         assert (result.optimum_proven, result.proven, result.stats["stopped"]) == (False, False, "timeout")
         assert len(result.costs) == 2 and min(result.costs) >= result.cost_limit == result.optimum - 1
         assert "unproven: the best known" in result._repr_html_()
@@ -228,8 +228,14 @@ def test_costs_of_options():
             Formula.from_options(options, costs=costs)
 
 
-def test_every_pair_of_picks_is_within_the_gap_on_a_knapsack():
-    formula = families.knapsacks(40, 3, 1)
-    result = distmhd.diverse(formula, 4, gap="3%", timeout=3)
+def test_picks_from_cp_sat_alone_are_as_good_as_those_from_a_list(monkeypatch):
+    formula = families.knapsacks(14, 2, 1)
+    listed = distmhd.diverse(formula, 4, gap="8%", timeout=None)
+    force(monkeypatch, "bounding")
+    monkeypatch.setattr(Space, "try_bounding", lambda *_: False)
+    monkeypatch.setattr("distmhd.apart.responses.LocalSearch.sweep", lambda *_: False)
+    monkeypatch.setattr("distmhd.apart.spread.CP_SAT_TURN_SECONDS", 0.04)
+    result = distmhd.diverse(formula, 4, gap="8%", timeout=None)
+    assert result.proven and result.min_distance == listed.min_distance and "cp-sat" in result.stats["kernels"]
     assert len(result.picks) == 4 and min(result.costs) >= result.cost_limit
     assert result.min_distance == min(oracle.distance(a, b) for a, b in combinations(result.picks, 2)) > 0

@@ -55,7 +55,7 @@ def tasks_new_in_version_2():
 def test_stored_tasks_of_version_2_still_run():
     payloads = msgpack.unpackb(SAMPLES.with_name("format-2.tasks").read_bytes())
     values = [wire.decode_outcome(wire.execute(payload, MEMORY)).polynomial for payload in payloads]
-    assert values == [(5, 4, 8, 8), (5, 4, 8, 8), (3,), (5,)]
+    assert values == [(5, 4, 8, 8), (5, 4, 8, 8), (3,), (5,), (3,), (3, 0, 4, 0, 2)]
 
 
 def test_stored_tasks_of_version_1_still_run():
