@@ -235,6 +235,7 @@ def test_picks_from_cp_sat_alone_are_as_good_as_those_from_a_list(monkeypatch):
     monkeypatch.setattr(Space, "try_bounding", lambda *_: False)
     monkeypatch.setattr("distmhd.apart.responses.LocalSearch.sweep", lambda *_: False)
     monkeypatch.setattr("distmhd.apart.spread.CP_SAT_TURN_SECONDS", 0.04)
+    monkeypatch.setattr("distmhd.apart.spread.DEAR_TURNS", 0.5)
     result = distmhd.diverse(formula, 4, gap="8%", timeout=None)
     assert result.proven and result.min_distance == listed.min_distance and "cp-sat" in result.stats["kernels"]
     assert len(result.picks) == 4 and min(result.costs) >= result.cost_limit
