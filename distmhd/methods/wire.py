@@ -159,17 +159,13 @@ def _reader(shape: Any) -> typing.Callable[[Any], Any]:
         return lambda value: {key(k): item(v) for k, v in _expect(dict, value).items()}
     if arguments == (int, ...):
         return lambda value: value if set(map(type, _expect(tuple, value))) <= {int} else _expect(int, None)
-    if origin is tuple and arguments[-1:] == (...,):
+    if origin is tuple and arguments[-1] is ...:
         element = _reader(arguments[0])
         return lambda value: tuple(map(element, _expect(tuple, value)))
-    if origin is tuple:
-        readers = list(map(_reader, arguments))
-        return lambda value: tuple(read(field) for read, field in zip(readers, _expect(tuple, value), strict=True))
-    if hasattr(shape, "_fields"):
-        fields = _reader(tuple[*typing.get_type_hints(shape).values()])  # type: ignore[misc]
-        # A plan that has no cost rows may leave their number out.
-        last = (0,) * (shape._fields[-1:] == ("cost_rows",))
-        return lambda value: shape._make(fields((_expect(tuple, value) + last)[: max(len(value), len(shape._fields))]))
+    if origin is tuple or hasattr(shape, "_fields"):
+        readers = [_reader(field) for field in arguments or typing.get_type_hints(shape).values()]
+        make = tuple if origin is tuple else shape._make
+        return lambda value: make([read(field) for read, field in zip(readers, _expect(tuple, value), strict=True)])
     return lambda value: _expect(shape, value)
 
 

@@ -200,7 +200,9 @@ class Elimination:
                     least, most = scaled(*needed, Fraction(1, 1) / row.terms[j])
                     self._spell_out(j, floor(least), ceil(most))
                 return
-            self.slackened[j] = self._before.setdefault(r, replace(row, terms=dict(row.terms)))
+            if r not in self._before:
+                self._before[r] = replace(row, terms=dict(row.terms))
+            self.slackened[j] = self._before[r]
             least, most = scaled(column.low, column.high, row.terms.pop(j))
             row.low, row.high = plus(row.low, -most), plus(row.high, -least)
             row.exact &= is_whole(column.low, column.high)

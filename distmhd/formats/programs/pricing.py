@@ -44,6 +44,8 @@ class _Pricing:
                 raise self._refusal(slacks[0], "is in a product")
             if slacks:
                 self._slack_costs[slacks[0]] += cost
+            elif len(columns) == 1 and columns[0] in self._variable:  # Nearly every term, and nothing to expand.
+                self._products += [([self._variable[columns[0]]], plain(cost))] if cost else []
             else:
                 self._expand([self._elimination.value(j) for j in columns], cost)
         for j, cost in self._slack_costs.items():
