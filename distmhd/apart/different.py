@@ -51,7 +51,7 @@ def different_solutions(space: Space, wanted: int, shown: int) -> list[int]:
                 by_true = False
         else:
             break
-    return list(found.values())[:wanted]
+    return list(found.values())
 
 
 def without(component: Component, solutions: Iterable[int], shown: int, by_true: bool) -> Component:

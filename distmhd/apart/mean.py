@@ -5,13 +5,11 @@ in each component alone. Only the need for different picks ties the components t
 """
 
 import random
-import time
 from collections.abc import Iterator, Sequence
 from itertools import combinations, compress, count
-from math import comb
 
 from distmhd.apart.different import without
-from distmhd.apart.picking import CP_SAT_TURN_SECONDS, FIRST_TURN_SECONDS, MOST_CP_SAT_TERMS, Pick, Picking
+from distmhd.apart.picking import CP_SAT_TURN_SECONDS, FIRST_TURN_SECONDS, Pick, Picking
 from distmhd.apart.responses import Ruler
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
@@ -46,9 +44,7 @@ class MeanSearch(Picking):
         self._limit(self._total_bound())
         sweeps, seconds = self._sweeps(), FIRST_TURN_SECONDS
         while self._is_open:
-            end = time.monotonic() + seconds
-            while self._is_open and time.monotonic() < end:
-                next(sweeps)
+            self._take_turn(sweeps, seconds)
             self._tighten_all(seconds)
             self._limit(self._total_bound())
             if self._is_open and seconds >= CP_SAT_TURN_SECONDS:
@@ -137,7 +133,7 @@ class MeanSearch(Picking):
         from ortools.sat.python.cp_model import CpModel, LinearExpr
 
         places, k, model = range(len(self._spaces)), self.k, CpModel()
-        if not self._is_open or len((component := self._joined(places)).distances) * comb(k, 2) > MOST_CP_SAT_TERMS:
+        if not self._is_open or (component := self._joined_for_cp_sat(places)) is None:
             return
         self.methods.add("cp-sat")
         copies = [cpsat.add_copy(model, component) for _ in range(k)]
@@ -150,11 +146,7 @@ class MeanSearch(Picking):
                 model.add(pairs <= t * (k - t) + (k - 2 * t - 1) * (LinearExpr.sum(values) - t))
         model.add((total := LinearExpr.weighted_sum(parted, component.distances)) > self.lower)
         model.maximize(total)
-
-        def offer(solutions: list[int]) -> None:
-            picks = [self._as_pick(solution, places) for solution in solutions]
-            self._offer(picks, self._score(picks, places))
-
-        finished, bound = cpsat.solve(model, copies, cpsat.Style(self._budget.threads), seconds, offer)
+        style = cpsat.Style(self._budget.threads)
+        finished, bound = cpsat.solve(model, copies, style, seconds, lambda found: self._offer_joined(found, places))
         if finished or bound is not None:
             self._limit(bound or 0)

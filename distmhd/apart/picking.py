@@ -1,16 +1,17 @@
 """What the searches for k far-apart solutions share, whichever way they measure a set."""
 
+import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice, product
-from math import prod
+from math import comb, prod
 
 from distmhd.apart import packing, relaxation
 from distmhd.apart.different import different_solutions
 from distmhd.errors import RunError
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.space import Budget, Component, Simplified, Space, Use, bits_of, multipliers
+from distmhd.space import Budget, Component, Simplified, Space, Use, multipliers
 from distmhd.space.component import joined
 
 MOST_LISTED = 12_000
@@ -108,18 +109,11 @@ class Picking:
                 pick[place] = solution
         self.lower, self.picks, self.complete = self._score(picks, list(choices)), picks, True
 
-    def _words(self, picks: Sequence[Pick | Mapping[int, int]], places: Sequence[int]) -> list[int]:
-        """The picks as bit sets in which a variable has a bit for each unit of its distance."""
-        words = [0] * len(picks)
-        for place in places:
-            component, spelled = self._spaces[place].component, {}
-            for solution in {pick[place] for pick in picks}:
-                beat()
-                values = zip(component.values(solution), component.distances, strict=True)
-                spelled[solution] = bits_of(b"".join(bytes([value]) * distance for value, distance in values))
-            width = sum(component.distances)
-            words = [word << width | spelled[pick[place]] for word, pick in zip(words, picks, strict=True)]
-        return words
+    def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
+        end = time.monotonic() + seconds
+        while self._is_open and time.monotonic() < end:
+            beat()
+            next(steps, None)
 
     def _total_bound(self) -> int:
         """No k solutions have a greater sum of distances."""
@@ -150,8 +144,15 @@ class Picking:
     def _measured_places(self) -> list[int]:
         return [place for place, space in enumerate(self._spaces) if any(space.component.distances)]
 
-    def _joined(self, places: Sequence[int]) -> Component:
-        return joined([self._spaces[place].component for place in places])
+    def _joined_for_cp_sat(self, places: Sequence[int]) -> Component | None:
+        """None if k copies of it are too many."""
+        components = [self._spaces[place].component for place in places]
+        variables = sum(len(component.distances) for component in components)
+        return joined(components) if variables * comb(self.k, 2) <= MOST_CP_SAT_TERMS else None
+
+    def _offer_joined(self, solutions: list[int], places: Sequence[int]) -> None:
+        picks = [self._as_pick(solution, places) for solution in solutions]
+        self._offer(picks, self._score(picks, places))
 
     def _as_one(self, pick: Pick, places: Sequence[int]) -> int:
         """As a solution of the joined places."""

@@ -6,6 +6,7 @@ the bound that follows from any prices is then worked out in whole numbers, so r
 
 from distmhd.pulse import beat
 from distmhd.space import Component
+from distmhd.space.component import coefficients
 
 SCALE = 1 << 30
 MOST_ENTRIES = 200_000
@@ -18,10 +19,9 @@ def total_distance_bound(component: Component, k: int) -> int:
     slopes, total = [0] * len(component.distances), 0
     for row, price in zip(component.constraints, _prices(component, k), strict=False):
         beat()
-        constant = 0
-        for literal, weight in row.terms():
-            slopes[abs(literal) - 1] += price * (weight if literal > 0 else -weight)
-            constant += weight * (literal < 0)
+        own, constant = coefficients(row.terms())
+        for x, slope in own.items():
+            slopes[x - 1] += price * slope
         total += k * price * ((row.high if price > 0 else row.low) - constant)
     for distance, slope in zip(component.distances, slopes, strict=True):
         # A variable that is true in t of the solutions parts t (k - t) pairs. This t gains the most net of its price.
@@ -51,10 +51,10 @@ def _prices(component: Component, k: int) -> list[int]:
             objective.SetCoefficient(step, gain * distance)
     for row in component.constraints:
         beat()
-        constant = sum(weight for literal, weight in row.terms() if literal < 0)
+        slopes, constant = coefficients(row.terms())
         rows.append(solver.Constraint(k * (row.low - constant), k * (row.high - constant)))
-        for literal, weight in row.terms():
-            rows[-1].SetCoefficient(counts[abs(literal) - 1], weight if literal > 0 else -weight)
+        for x, slope in slopes.items():
+            rows[-1].SetCoefficient(counts[x - 1], slope)
     solver.SetTimeLimit(MILLISECONDS)
     if solver.Solve() != solver.OPTIMAL:
         return []

@@ -1,20 +1,19 @@
 """k solutions whose least distance is as great as possible: a set from below and a bound from above."""
 
 import random
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from math import comb
 
 from distmhd.apart import packing
 from distmhd.apart.clique import far_cliques
-from distmhd.apart.picking import CP_SAT_TURN_SECONDS, FIRST_TURN_SECONDS, MOST_CP_SAT_TERMS, MOST_LISTED, Pick, Picking
+from distmhd.apart.picking import CP_SAT_TURN_SECONDS, FIRST_TURN_SECONDS, MOST_LISTED, Pick, Picking
 from distmhd.apart.replacing import Replacing
 from distmhd.apart.responses import LocalSearch, bundled
 from distmhd.apart.whole import WholePair
 from distmhd.pulse import beat
 from distmhd.run.settings import Settings
-from distmhd.space import Simplified, Space, cpsat
+from distmhd.space import Simplified, Space, bits_of, cpsat
 
 DEAR_TURNS = 10
 """Where backtracking seldom finds a solution, CP-SAT gets so many times as long as the other methods."""
@@ -32,6 +31,19 @@ class SetSearch(Picking):
 
     def _search(self) -> None:
         self._find_pair() if self.k == 2 else self._find_set()
+
+    def _words(self, picks: Sequence[Pick | Mapping[int, int]], places: Sequence[int]) -> list[int]:
+        """The picks as bit sets in which a variable has a bit for each unit of its distance."""
+        words = [0] * len(picks)
+        for place in places:
+            component, spelled = self._spaces[place].component, {}
+            for solution in {pick[place] for pick in picks}:
+                beat()
+                values = zip(component.values(solution), component.distances, strict=True)
+                spelled[solution] = bits_of(b"".join(bytes([value]) * distance for value, distance in values))
+            width = sum(component.distances)
+            words = [word << width | spelled[pick[place]] for word, pick in zip(words, picks, strict=True)]
+        return words
 
     def _score(self, picks: Sequence[Pick], places: Sequence[int]) -> int:
         words, nearest = self._words(picks, places), []
@@ -81,12 +93,6 @@ class SetSearch(Picking):
     def _is_dear(self, is_stuck: bool) -> bool:
         """Backtracking seldom finds a solution, as is to be expected under a limit on cost."""
         return any(space.needs_bounding or (is_stuck and not space.is_explicit) for space in self._places)
-
-    def _take_turn(self, steps: Iterator[None], seconds: float) -> None:
-        end = time.monotonic() + seconds
-        while self._is_open and time.monotonic() < end:
-            beat()
-            next(steps, None)
 
     def _limit_by_totals(self) -> None:
         """Plotkin's argument: the least distance is at most the mean."""
@@ -167,13 +173,9 @@ class SetSearch(Picking):
         best = [self._as_one(pick, places) for pick in self.picks]
         self._replacing.take_turn(best, self._step, seconds, lambda solutions: self._offer_joined(solutions, places))
 
-    def _offer_joined(self, solutions: list[int], places: Sequence[int]) -> None:
-        picks = [self._as_pick(solution, places) for solution in solutions]
-        self._offer(picks, self._score(picks, places))
-
     def _ask_cp_sat(self, seconds: float) -> None:
         places = self._measured_places()
-        if len((component := self._joined(places)).distances) * comb(self.k, 2) > MOST_CP_SAT_TERMS:
+        if (component := self._joined_for_cp_sat(places)) is None:
             return
         self.methods.add("cp-sat")
         wanted, threads = range(self.lower + self._step, self.upper + 1, self._step), self._budget.threads

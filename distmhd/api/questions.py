@@ -148,7 +148,7 @@ class SetQuestion(_Question[DiverseSet]):
             settled = search.complete and search.lower == search.upper
             proven, upper = settled and self._has_optimum, search.upper if pairs or not settled else None
             if self._by_sum and upper is not None:
-                upper = mean if settled else Fraction(upper, pairs if search.complete and pairs else comb(self._k, 2))
+                upper = mean if settled else Fraction(upper, comb(self._k, 2))
         stats = stats_of("auto", start, Counter(), None if proven else stopped)
         stats["kernels"] = sorted(search.methods if search else ())
         fields = {"mean_distance": mean, "measure": self._measure, **priced_scope(formula, picks, self._settings)}

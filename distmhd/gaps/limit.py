@@ -48,7 +48,7 @@ def restricted(formula: Formula, gap: Gap, budget: Budget, seconds: float = inf)
         parts = tuple(_cost_row(part, best.true, 0) for part in best.parts) if best.proven and not slack else rows
         cost_limit = plain(optimum - allowed if objective.maximise else optimum + allowed)
         limit = Limit(optimum, cost_limit, best.proven, best.true, parts)
-    return extended._with(constraints=(*extended.constraints, *rows), projection=formula.projection, _limit=limit)
+    return extended._with(constraints=(*extended.constraints, *rows), _limit=limit)
 
 
 def warn_of_a_zero_optimum(gap: Gap, optimum: object) -> None:
@@ -77,6 +77,4 @@ def costs_of(formula: Formula, solutions: Iterable[Iterable[int]], budget: Budge
 
 
 def _cost_row(costs: Mapping[int, int], best: frozenset[int], slack: int) -> Constraint:
-    return linear.row(
-        list(costs), list(costs.values()), None, sum(costs.get(x, 0) for x in costs.keys() & best) + slack
-    )
+    return linear.row(list(costs), list(costs.values()), None, sum(costs[x] for x in costs.keys() & best) + slack)

@@ -16,7 +16,7 @@ MOST_TOTAL = 1 << 60
 
 class Linear(NamedTuple):
     formula: Formula
-    """With the helpers that the penalties need, and with no projection."""
+    """With the helpers that the penalties need."""
     costs: dict[int, int]
     """Of each true variable. A constant is left out."""
     scale: Cost
@@ -40,6 +40,6 @@ def linear_form(formula: Formula, objective: Objective) -> Linear:
     unit = Fraction(total, MOST_TOTAL) if (is_rounded := total // divisor > MOST_TOTAL) else divisor
     name = formula.origin.name if formula.origin else "the formula"
     parsed = gates.formula(Document(name, ""), list(formula.constraints), Origin(name, "", ""))
-    extended = formula._with(constraints=tuple(parsed.constraints), helpers=parsed.helpers, projection=None)
+    extended = formula._with(constraints=tuple(parsed.constraints), helpers=parsed.helpers)
     costs = {x: rounded for x, cost in whole.items() if (rounded := round(Fraction(cost) / unit))}
     return Linear(extended, costs, Fraction(multiple) / unit, is_rounded)

@@ -114,10 +114,11 @@ class BranchAndBound:
             return None
         search, values, room = bounded
         steps = min(steps_in(self._node_seconds) + STEPS_FOR_A_SOLUTION * self._last_found, MOST_STEPS)
-        listed = search.list(steps, MOST_SOLUTIONS) if self.keeps else None
-        found = (
-            search.count(steps) if not self.keeps else None if listed is None else len(listed) // self._solution_bytes
-        )
+        if self.keeps:
+            listed = search.list(steps, MOST_SOLUTIONS)
+            found = None if listed is None else len(listed) // self._solution_bytes
+        else:
+            listed, found = None, search.count(steps)
         self.spent += search.steps * SEARCH_STEP_SECONDS
         self._last_found = self._last_found // 2 if found is None else found
         if found is not None:

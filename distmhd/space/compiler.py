@@ -127,7 +127,8 @@ class Compiler:
 
     def _finished(self, circuit: Circuit, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         for row in self._limiting:
-            costs, constant = coefficients(row, self.system.variables)
+            slopes, constant = coefficients(row.terms())
+            costs = [slopes.get(x, 0) for x in range(1, self.system.variables + 1)]
             if not (within := _native.unfolded(circuit, costs, row.high - constant, min(steps, MOST_STEPS), memory)):
                 return None
             circuit = within

@@ -1,7 +1,7 @@
 """A formula as the default solver takes it: variables 1 to n, each with the distance that it adds."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -116,11 +116,12 @@ def joined(components: Sequence[Component]) -> Component:
     return Component(tuple(rows), tuple(distances), tuple(hidden))
 
 
-def coefficients(row: Constraint, variables: int) -> tuple[list[int], int]:
-    """Its true weight as a sum over the true variables, and a constant."""
-    slopes, constant = [0] * variables, 0
-    for x, weight in row.terms():
-        slopes[abs(x) - 1] += weight if x > 0 else -weight
+def coefficients(terms: Iterable[tuple[int, int]]) -> tuple[dict[int, int], int]:
+    """Weights of literals as a sum over the true variables, and a constant."""
+    slopes: dict[int, int] = {}
+    constant = 0
+    for x, weight in terms:
+        slopes[abs(x)] = slopes.get(abs(x), 0) + (weight if x > 0 else -weight)
         constant += weight * (x < 0)
     return slopes, constant
 

@@ -13,7 +13,7 @@ from ortools.linear_solver import pywraplp
 
 from distmhd.model import Constraint
 from distmhd.pulse import beat
-from distmhd.space.component import Component
+from distmhd.space.component import Component, coefficients
 
 OPEN = 255
 """The value of a variable that is not fixed."""
@@ -119,10 +119,9 @@ class Relaxation:
 
 def _light(row: Constraint, bits: int) -> Iterator[_Range]:
     """Rows over variables from 0 that allow all that it does. The last has its upper bound."""
-    slopes: dict[int, int] = {}
-    for x, weight in row.terms():
-        slopes[abs(x) - 1] = slopes.get(abs(x) - 1, 0) + (weight if x > 0 else -weight)
-    constant, (least, most) = sum(weight for x, weight in row.terms() if x < 0), _extent(slopes)
+    from_1, constant = coefficients(row.terms())
+    slopes = {x - 1: slope for x, slope in from_1.items()}
+    least, most = _extent(slopes)
     low, high = (max(least - 1, min(bound - constant, most + 1)) for bound in (row.low, row.high))
     if (shift := (most - least).bit_length() - bits) <= 0:
         yield _Range(slopes, low, high)

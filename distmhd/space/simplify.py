@@ -4,7 +4,7 @@ At the root the two sides are equal, so one copy of the formula stands for both.
 formula at once, in linear time.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from distmhd.formula import Formula
 from distmhd.kernels._native import MOST_COVER_ITEMS, Rows
 from distmhd.model import Constraint
 from distmhd.pulse import beat
-from distmhd.space.component import Component, joined
+from distmhd.space.component import Component, coefficients, joined
 
 # Links can force values and so make more links. The kernels cope with what a few rounds leave.
 ROUNDS = 8
@@ -88,11 +88,7 @@ def split(whole: Component, equal: Iterable[tuple[int, int]] = ()) -> Simplified
 
 def net_costs(terms: Iterable[tuple[int, int]], meaning: Sequence[int]) -> tuple[dict[int, int], int]:
     """Costs of literals as costs of the variables that are left, and a constant."""
-    costs, constant = Counter[int](), 0
-    for x, cost in terms:
-        literal = meaning[x] if x > 0 else -meaning[-x]
-        costs[abs(literal)] += cost if literal > 0 else -cost
-        constant += cost * (literal < 0)
+    costs, constant = coefficients((meaning[x] if x > 0 else -meaning[-x], cost) for x, cost in terms)
     constant += costs.pop(len(meaning), 0)
     return {x: costs[x] for x in sorted(costs) if costs[x]}, constant
 

@@ -283,12 +283,10 @@ class Space:
         )
         if not search.run(effort * (LISTING_TURNS if is_promising else 1), most):
             return False
-        if not search.keeps:
-            self._count = search.count
-        elif self.component.hidden and search.listed:
-            self.listed = listing.projected(self.component, bytes(search.listed))
+        if search.keeps:
+            self._keep(bytes(search.listed))
         else:
-            self.listed = bytes(search.listed)
+            self._count = search.count
         return True
 
     def tree(self, rival: float) -> Compiled | None:
@@ -305,9 +303,12 @@ class Space:
         if self.listed is None and self.compiled:
             self.listed = self.compiled.circuit.solutions() if self.count() <= most else None
         elif self.listed is None:
-            listed = self.search.list(listing.steps_in(seconds), most)
-            self.listed = listing.projected(self.component, listed) if listed and self.component.hidden else listed
+            self._keep(self.search.list(listing.steps_in(seconds), most))
         return self.listed is not None
+
+    def _keep(self, listed: bytes | None) -> None:
+        """Whole solutions, if a search has found them all."""
+        self.listed = listing.projected(self.component, listed) if listed and self.component.hidden else listed
 
     def try_compiling(self, effort: float, use: Use) -> bool:
         self.trees.run(self.listing_seconds(use), effort)
