@@ -77,6 +77,33 @@ def queens(size: int) -> Formula:
     return Formula.from_options(options, secondary=sorted({item for option in options for item in option[2:]}))
 
 
+def langford(pairs: int) -> Formula:
+    """The sequences with two each of 1 to `pairs`, in which k places lie between the two k's."""
+    places = ((k, first) for k in range(1, pairs + 1) for first in range(2 * pairs - k - 1))
+    return Formula.from_options([(("number", k), first, first + k + 1) for k, first in places])
+
+
+def pentominoes(rows: int, columns: int) -> Formula:
+    """The ways to fill a board of 60 cells with the twelve pentominoes."""
+
+    def at_origin(cells: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+        top, left = map(min, zip(*(cells := sorted(cells)), strict=True))
+        return tuple((r - top, c - left) for r, c in cells)
+
+    shapes, steps = {at_origin([(0, 0)])}, ((0, 1), (1, 0), (0, -1), (-1, 0))
+    for _ in range(4):
+        grown = ({*shape, (r + i, c + j)} for shape in shapes for r, c in shape for i, j in steps)
+        shapes = {at_origin(cells) for cells in grown if len(cells) > len(next(iter(shapes)))}
+    options = []
+    for shape in sorted(shapes):
+        mirrored = [[(i * r, j * c) for r, c in shape] for i, j in product((1, -1), repeat=2)]
+        piece = min(map(at_origin, mirrored + [[(c, r) for r, c in cells] for cells in mirrored]))
+        for i, j in product(range(rows), range(columns)):
+            if all(i + r < rows and j + c < columns for r, c in shape):
+                options.append([piece, *((i + r, j + c) for r, c in shape)])
+    return Formula.from_options(options)
+
+
 def set_partitioning(items: int, options: int, seed: int) -> Formula:
     """Few items and many options, as in crew scheduling: every single item, and random sets of two to four."""
     rng = random.Random(seed)
