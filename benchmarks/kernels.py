@@ -66,7 +66,7 @@ def rows(limits: dict[str, float]) -> Iterator[list[object]]:
         solutions = (sum(1 << x for x in rng.sample(range(64 * words), 24)) for _ in range(count))
         listed = b"".join(solution.to_bytes(8 * words, "little") for solution in solutions)
         seconds = on_each_path(_native.distance_histogram, listed, listed, (1,) * 64 * words)
-        yield row(f"Popcounts, {64 * words} variables", "popcounts", words * count * count / 2, seconds)
+        yield row(f"Words compared, {64 * words} variables", "popcounts", words * count * count / 2, seconds)
     cost, seconds = pair_pass(families.cubic(80, 1))
     yield row("Multiply-adds, cubic 80", "products", cost.products * _native.LANES, seconds)
     cost, seconds = pair_pass(families.domino(12, 12))

@@ -89,6 +89,30 @@ def exact_covers(draw):
     return Formula([Constraint(row, draw(st.integers(0, 1)) if len(row) > 1 else 1) for row in rows if row])
 
 
+@st.composite
+def signed_covers(draw):
+    """Rows that allow one true literal, or one false one, over literals of either sign."""
+    variables = draw(st.integers(2, 9))
+    constraints = []
+    for literals, weighted, kind, _ in draw(rows(variables, 1)):
+        size, weight = len(literals), 1 + 2 * weighted
+        low, high = [(1, 1), (0, 1), (size - 1, size), (size - 1, size - 1)][kind]
+        constraints.append(Constraint(tuple(literals), low * weight, high * weight, (weight,) * size))
+    return Formula(constraints, variables)
+
+
+@st.composite
+def symmetric_formulas(draw):
+    """A formula together with its images under a rotation of the variables."""
+    formula = draw(formulas(7) | signed_covers())
+    size = formula.variables
+
+    def turned(row, k):
+        return row._replace(literals=tuple(((abs(x) + k) % size + 1) * (1 if x > 0 else -1) for x in row.literals))
+
+    return Formula([turned(row, k) for row in formula.constraints[:1] for k in range(size)], size)
+
+
 def random_blueprint(component, rng):
     """From the leaves, from the root, or carrying a rotated circuit."""
     kind, hidden = rng.randrange(3), component.hidden

@@ -67,8 +67,19 @@ class Search:
     def find(self, gains: Sequence[int], max_steps: int, seed: int, /) -> tuple[int | None, bool]:
         """A solution that leans to a great total gain, if one is found, and whether none exists."""
 
-def distance_histogram(listed1: bytes, listed2: bytes, distances: Sequence[int], /) -> list[int]:
-    """The ordered pairs of listed solutions at each distance. Passing one object twice halves the work."""
+def distance_histogram(listed1: bytes, listed2: bytes, distances: Sequence[int], /, orbit_size: int = 1) -> list[int]:
+    """The ordered pairs of listed solutions at each distance. Passing one object twice halves the work.
+
+    `listed1` consists of orbits of that size, and the first solution of each stands for the others.
+    """
+
+def random_symmetries(system: System, distances: Sequence[int], max_steps: int, /) -> list[list[int]]:
+    """A few verified symmetries, which as a rule generate all. Each has the images of the variables, counted from 0."""
+
+def whole_orbits(
+    listed: bytes, symmetries: Sequence[Sequence[int]], max_solutions: int, /
+) -> tuple[bytes, list[tuple[int, int]]] | None:
+    """All images, orbit by orbit, with each size of orbit and their number in that order. None past the limit."""
 
 def farthest_listed(listed1: bytes, listed2: bytes, distances: Sequence[int], enough: int, /) -> tuple[int, int, int]:
     """The greatest distance and the positions of such a pair, or of the first pair that is `enough` apart."""

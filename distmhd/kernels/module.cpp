@@ -17,7 +17,7 @@
 #include "planning/trees.hpp"
 #include "sampling/sampling.hpp"
 #include "searching/orbits.hpp"
-#include "searching/search.hpp"
+#include "searching/symmetries.hpp"
 #include "simplifying/rows.hpp"
 
 namespace nb = nanobind;
@@ -146,10 +146,20 @@ void bind_search(nb::module_& m) {
                   pairs.append(nb::make_tuple(to_int(orbit.solution), to_int(orbit.size)));
               return pairs;
           });
-    m.def("distance_histogram", [](nb::bytes first, nb::bytes second, const Integers& distances) {
-        Listed a = listed(first), b = listed(second);
-        return released([&] { return distance_histogram(a, b, distances); });
-    });
+    m.def("random_symmetries", &random_symmetries, Released());
+    m.def("whole_orbits",
+          [](nb::bytes solutions, const std::vector<Permutation>& symmetries, size_t most) -> nb::object {
+              Listed words = listed(solutions);
+              auto whole = released([&] { return whole_orbits(words, symmetries, most); });
+              return whole ? nb::object(nb::make_tuple(to_bytes(whole->solutions), whole->sizes)) : nb::none();
+          });
+    m.def(
+        "distance_histogram",
+        [](nb::bytes first, nb::bytes second, const Integers& distances, size_t orbit_size) {
+            Listed a = listed(first), b = listed(second);
+            return released([&] { return distance_histogram(a, b, distances, orbit_size); });
+        },
+        nb::arg(), nb::arg(), nb::arg(), nb::arg("orbit_size") = 1);
     m.def("farthest_listed", [](nb::bytes first, nb::bytes second, const Integers& distances, uint64_t enough) {
         Listed a = listed(first), b = listed(second);
         return released([&] { return farthest_listed(a, b, distances, enough); });

@@ -7,11 +7,11 @@ from distmhd.kernels._native import Circuit
 from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
 from distmhd.model import Subproblem
 from distmhd.space import Blueprint, Component, Space, literals_of
+from distmhd.space.symmetry import STEP_SECONDS
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.encoding import Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
 
-STEP_SECONDS = 5e-9
 WAY_SECONDS = 1.5e-8
 """For each way of the second side, each orbit and each block of lanes."""
 SEARCH_SECONDS = 0.017, 100.0

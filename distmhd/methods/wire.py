@@ -43,8 +43,8 @@ class _Problem(typing.NamedTuple):
     weight_of: tuple[int, ...]
 
 
-# In version 1, a plan has the joins of a tree where it now has a blueprint.
-_TASKS: Any = (tuple[_Problem, tuple[str, Any], float, int],) * 2
+# In version 1, a plan has the joins of a tree where it now has a blueprint. Version 3 adds fields to the ends of plans.
+_TASKS: Any = (tuple[_Problem, tuple[str, Any], float, int],) * 3
 # Version 2 adds the observations.
 _OUTCOMES: Any = tuple[Mapping[str, int], Polynomial, int, tuple[int, ...], bytes, tuple[int, int] | None], Outcome
 _VERSION_1 = msgpack.packb(("distmhd task", 1, *[None] * 4))[:-4]
@@ -84,7 +84,10 @@ def decode_task(payload: bytes) -> Task:
         p = {x: fields.weights[k] for x, k in zip(fields.variables, fields.weight_of, strict=True)}
         phi2 = fields.phi1 if fields.phi2 is None else fields.phi2
         problem = Subproblem(fields.phi1, phi2, dict(fields.s1), dict(fields.s2), fields.p_main, p)
-        task = Task(problem, _reader(_PLANS[name])(plan), seconds, memory)
+        kind = _PLANS[name]
+        added = kind._fields[len(_expect(tuple, plan)) :]
+        plan += tuple(kind._field_defaults[field] for field in added if field in kind._field_defaults)
+        task = Task(problem, _reader(kind)(plan), seconds, memory)
         _check_ranges(problem)
         task.plan.check(problem)
         for field in (task.plan, *typing.cast(Any, task.plan)):

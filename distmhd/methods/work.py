@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from math import isqrt
+from types import GenericAlias
 from typing import Any, NamedTuple
 
 from distmhd.base import format_size
@@ -17,7 +18,9 @@ from distmhd.methods.task_work import TaskWork, identity, parcel
 from distmhd.model import ZERO, Constraint, Polynomial, polynomial
 from distmhd.run.work import Parcel
 from distmhd.space import Budget, Component
+from distmhd.space.listing import fitting_solutions
 from distmhd.space.simplify import simplify
+from distmhd.space.symmetry import Symmetries
 from distmhd.space.whole import Whole, count_solutions
 from distmhd.tasks.encoding import Encoding, check_answer_size
 from distmhd.tasks.task import Task, verify
@@ -39,15 +42,16 @@ class Factor(NamedTuple):
 
 
 # The state that begins a checkpoint: the distances of the free variables with their numbers, and the factors.
-# Version 2 adds each factor's total distance, where planning has found it.
-_Free = tuple[tuple[int, int], ...]
-_STATES: Any = tuple[_Free, tuple[Factor, ...]], tuple[_Free, tuple[Factor, ...], tuple[int | None, ...]]
+# Version 2 adds each factor's total distance, where planning has found it, and version 3 the symmetries of its listing.
+_FIELDS = tuple[tuple[int, int], ...], tuple[Factor, ...], tuple[int | None, ...], tuple[Symmetries, ...]
+_STATES: Any = [GenericAlias(tuple, _FIELDS[:count]) for count in (2, 3, 4)]
 _Planned = tuple[Factor, int | None, Task | None]
 
 
 @dataclass
 class _Sum:
     total_distance: int | None
+    symmetries: Symmetries
     residues: list[int]
     polynomial: Polynomial = ZERO
     solutions: bytearray = field(default_factory=bytearray)
@@ -84,17 +88,19 @@ class PolynomialWork(TaskWork):
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
         planned = (self._plan_by_paper if self._method == "mhd" else self._plan)(self._budget._replace(memory=memory))
         factors, totals = [factor for factor, _, _ in planned], [total for _, total, _ in planned]
-        state = wire.pack("job", tuple(self._free.items()), factors, totals, version=len(_STATES))
+        symmetries = [getattr(task and task.plan, "symmetries", ()) for _, _, task in planned]
+        state = wire.pack("job", tuple(self._free.items()), factors, totals, symmetries, version=len(_STATES))
         self.resume(state)
         self.on_plan(sum(task.seconds for _, _, task in planned if task))
         return state, [parcel(task, part) for part, (_, _, task) in enumerate(planned) if task]
 
     def resume(self, state: bytes) -> None:
-        free, factors, *totals = wire.unpack("job", state, *_STATES)
+        free, factors, *added = wire.unpack("job", state, *_STATES)
+        added += ([None] * len(factors), [()] * len(factors))[len(added) :]
         self._free, self._factors = Counter(dict(free)), list(factors)
         self._sums = [
-            _Sum(total, [0] * (LANES * factor.encoding.blocks if factor.encoding else 0))
-            for factor, total in zip(factors, totals[0] if totals else [None] * len(factors), strict=True)
+            _Sum(total, symmetries, [0] * (LANES * factor.encoding.blocks if factor.encoding else 0))
+            for factor, total, symmetries in zip(factors, *added, strict=True)
         ]
 
     def add(self, part: int, result: bytes) -> None:
@@ -106,14 +112,24 @@ class PolynomialWork(TaskWork):
             total.residues[lane] += residue
         total.solutions += outcome.solutions
         if 3 * len(total.solutions) > max(self._budget.memory, ANSWER_ALLOWANCE):
-            size = format_size(self._budget.memory)
-            raise RunError(f"there are more solutions to list than fit {size}; raise --memory")
+            raise self._too_many_solutions()
 
     def follow_up(self, part: int) -> list[Parcel]:
         listed, total = self._factors[part].listed, self._sums[part]
         if listed is None or total.polynomial or not total.solutions:
             return []
-        return [parcel(listing.comparison(Component(*listed), bytes(total.solutions)), part)]
+        return [parcel(listing.comparison(Component(*listed), self._complete(Component(*listed), total)), part)]
+
+    def _complete(self, component: Component, total: _Sum) -> listing.Pairs:
+        """Add the solutions that the search left to symmetry."""
+        most = 2 * fitting_solutions(component, max(self._budget.memory, ANSWER_ALLOWANCE))
+        if (pairs := listing.all_pairs(bytes(total.solutions), total.symmetries, most)) is None:
+            raise self._too_many_solutions()
+        total.solutions, total.symmetries = bytearray(pairs.listed1), ()
+        return pairs
+
+    def _too_many_solutions(self) -> RunError:
+        return RunError(f"there are more solutions to list than fit {format_size(self._budget.memory)}; raise --memory")
 
     def result(self) -> tuple[Polynomial, int]:
         """The polynomial and the number of solutions, checked against each other."""
@@ -122,6 +138,8 @@ class PolynomialWork(TaskWork):
         for distance, copies in self._free.items():
             powers[polynomial.add((2,), polynomial.multiply((2,), polynomial.monomial(distance)))] += copies
         for factor, total in zip(self._factors, self._sums, strict=True):
+            if factor.listed and total.symmetries:
+                self._complete(Component(*factor.listed), total)
             value, count = _verified(factor, total)
             powers[value] += factor.copies
             solutions *= count**factor.copies

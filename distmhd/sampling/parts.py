@@ -15,7 +15,7 @@ from distmhd.pulse import beat, time_limit
 from distmhd.sampling.explicit import true_counts
 from distmhd.space import Component, Space, Use, multipliers
 from distmhd.space.compiler import STEP_SECONDS
-from distmhd.space.listing import SEARCH_STEP_SECONDS, comparing_seconds
+from distmhd.space.listing import SEARCH_STEP_SECONDS, direct_seconds
 from distmhd.tasks import circuits
 from distmhd.tasks.task import Task
 
@@ -99,7 +99,7 @@ def _anchor_seconds(space: Space, circuit: _native.Circuit) -> float:
 def _observation_seconds(space: Space) -> float:
     if space.listed is None and space.compiled:
         return _anchor_seconds(space, space.compiled.circuit)
-    return 4 * comparing_seconds(space.component, 1) * space.count() + 1e-4
+    return direct_seconds(space.component, space.count()) + 1e-4
 
 
 def _with_reduced_costs(component: Component) -> Component:
@@ -123,4 +123,4 @@ def _probes(component: Component) -> tuple[int, float]:
     search.probe(FEWEST_PROBES, 0)
     seconds = search.steps * SEARCH_STEP_SECONDS / FEWEST_PROBES + 1e-6
     probes = int(min(max(OBSERVATION_SECONDS / seconds, FEWEST_PROBES), samples.MOST_PROBES))
-    return probes, probes * seconds + comparing_seconds(component, probes)
+    return probes, probes * seconds + direct_seconds(component, probes**2 / 2)

@@ -1,18 +1,22 @@
 """What it costs to list a component's solutions, and to compare them all."""
 
+from math import sqrt
 from typing import NamedTuple
 
 from distmhd.kernels._native import Search
 from distmhd.space.component import Component
 
 SEARCH_STEP_SECONDS = 3.5e-9
-PAIR_SECONDS = 1.4e-9
-PAIR_WORD_SECONDS = 0.4e-9
+PAIR_SECONDS, TRUE_PAIR_SECONDS = 0.06e-9, 0.003e-9
+"""For each pair, and for each true variable of its first solution."""
+DIRECT_SECONDS, DIRECT_WORD_SECONDS = 2e-9, 0.7e-9
+TRANSPOSING_PAIRS = 24
+IMAGE_SECONDS = 8e-8
 PROJECTING_SECONDS = 5e-7
 
 # About a millisecond of search, and of comparing.
 QUICK_SECONDS = 0.0014
-QUICK_SOLUTIONS = 1500
+QUICK_SOLUTIONS = 3000
 
 
 class ListingSize(NamedTuple):
@@ -39,7 +43,25 @@ def projected(component: Component, listed: bytes) -> bytes:
 
 
 def comparing_seconds(component: Component, solutions: float) -> float:
-    return solutions * solutions / 2 * (PAIR_SECONDS + PAIR_WORD_SECONDS * component.solution_bytes / 8)
+    return solutions * (solutions / 2 * _pair_seconds(component) + direct_seconds(component, TRANSPOSING_PAIRS))
+
+
+def comparable_solutions(component: Component, seconds: float) -> float:
+    return sqrt(2 * seconds / _pair_seconds(component))
+
+
+def direct_seconds(component: Component, pairs: float) -> float:
+    """For pairs that are compared one at a time, as those of a single solution with the others are."""
+    return pairs * (DIRECT_SECONDS + DIRECT_WORD_SECONDS * component.solution_bytes / 8)
+
+
+def _pair_seconds(component: Component) -> float:
+    return PAIR_SECONDS + TRUE_PAIR_SECONDS * _true_variables(component)
+
+
+def _true_variables(component: Component) -> float:
+    """A guess at how many have their rarer value in a solution."""
+    return min(len(component.distances) / 3, len(component.constraints) / 2)
 
 
 def listed_bytes(component: Component, solutions: float) -> int:

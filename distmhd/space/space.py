@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import compress, count
-from math import inf, sqrt
+from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from distmhd.base.numbers import YEAR
@@ -15,6 +15,7 @@ from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
 from distmhd.space.component import Component, bits_of
 from distmhd.space.finding import CP_SAT_EFFORT, Finder
 from distmhd.space.leaning import Leaning
+from distmhd.space.symmetry import Symmetries, largest_orbit, symmetries_of
 from distmhd.space.trees import TreeSearch, crossing_order
 
 if TYPE_CHECKING:
@@ -38,12 +39,16 @@ BOUNDING_EFFORT = 0.03
 HOPELESS_EFFORT = 5.0
 """Up to this turn, it need not share the time with compiling that seems far beyond reach."""
 JUDGED_BOUNDING_SECONDS = 2.0
+SYMMETRY_SECONDS = 0.02, 1e7
+"""Symmetries are sought for a listing that takes between these, with a tenth of its time and a second at most."""
 
 
 class Use(NamedTuple):
     """What a question can do with a list of the solutions."""
 
     compares_pairs: bool = False
+    by_symmetry: bool = False
+    """It lists and compares one solution of each orbit."""
     most: float = inf
     longest: float = inf
     """A longer search is left to the workers."""
@@ -74,6 +79,9 @@ class Space:
         """Empty once it is known, in whatever way, that there is no solution."""
         self.cover: tuple[_native.ItemSets, tuple[int, int, int] | None] | None = None
         """The sets of items of an exact cover problem, with their summary if they fit."""
+        self.symmetries: Symmetries | None = None
+        """None until they are sought."""
+        self._orbit = 1
         self._bounding: BranchAndBound | None = None
         self._count: int | None = None
         self._estimate = listing.ListingSize(0.0, 0.0)
@@ -229,7 +237,18 @@ class Space:
             use.most, listing.fitting_solutions(self.component, self.budget.memory)
         ):
             return inf
-        return seconds + (listing.comparing_seconds(self.component, solutions) if use.compares_pairs else 0)
+        comparing = listing.comparing_seconds(self.component, solutions) if use.compares_pairs else 0
+        if not (use.by_symmetry and (symmetries := self._seek_symmetries(seconds + comparing))):
+            return seconds + comparing
+        seconds *= 1 if self.is_explicit else max(2 / (self._orbit + 1), 0.2)
+        return seconds + comparing / self._orbit + solutions * len(symmetries) * listing.IMAGE_SECONDS
+
+    def _seek_symmetries(self, seconds: float) -> Symmetries | None:
+        least, most = SYMMETRY_SECONDS
+        if self.symmetries is None and least < seconds < most and not (self.component.hidden or self.needs_bounding):
+            self.symmetries = symmetries_of(self.system, self.component.distances, min(seconds / 10, 1.0))
+            self._orbit = largest_orbit(self.symmetries) if self.symmetries else 1
+        return self.symmetries
 
     # Learning more.
 
@@ -250,10 +269,8 @@ class Space:
         longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
         if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < longest:
             seconds = min(seconds, 2 * longest)
-            comparable = (
-                sqrt(2 * LISTING_TURNS * effort / listing.comparing_seconds(self.component, 1))
-                if use.compares_pairs
-                else inf
+            comparable = listing.comparable_solutions(
+                self.component, LISTING_TURNS * effort if use.compares_pairs else inf
             )
             if self._may_forget(use):
                 self._count = self.search.count(listing.steps_in(seconds))

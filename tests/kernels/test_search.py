@@ -11,7 +11,7 @@ from distmhd.kernels import _native
 from distmhd.model.polynomial import trimmed
 from distmhd.space.component import Component
 from tests import oracle
-from tests.strategies import components, formulas
+from tests.strategies import components, exact_covers, formulas, signed_covers, symmetric_formulas
 
 LOTS = 1 << 40
 
@@ -21,13 +21,14 @@ def unpacked(component, listed):
     return [int.from_bytes(listed[k : k + size], "little") for k in range(0, len(listed), size)]
 
 
-@settings(max_examples=300)
-@given(components())
+@settings(max_examples=400)
+@given(components(formulas() | exact_covers() | signed_covers()))
 def test_listing_and_finding(component):
     search, found = _native.Search(component.system()), oracle.bit_sets(component)
     solution, exhausted = search.find(component.distances, LOTS, 0)
     assert (solution in found and not exhausted) if found else (solution is None and exhausted)
     assert sorted(unpacked(component, search.list(LOTS, len(found)))) == sorted(found)
+    assert search.count(LOTS) == len(found)
     assert not found or search.list(LOTS, len(found) - 1) is None
 
 
@@ -49,7 +50,10 @@ def many_solutions(variables, count, weights):
     return component, found, Counter(map(sum, zip(*by_weight, strict=True)))
 
 
-@pytest.mark.parametrize(("variables", "count", "weights"), [(40, 1100, [1]), (2500, 150, [1]), (200, 300, [0, 1, 77])])
+@pytest.mark.parametrize(
+    ("variables", "count", "weights"),
+    [(40, 2100, [1]), (30, 200, [1, 5000, 90001]), (2500, 150, [1]), (200, 300, [0, 1, 77])],
+)
 def test_many_words_and_many_solutions(vector_path, variables, count, weights):
     component, found, counts = many_solutions(variables, count, tuple(weights))
     listed = b"".join(solution.to_bytes(component.solution_bytes, "little") for solution in found)
@@ -57,6 +61,8 @@ def test_many_words_and_many_solutions(vector_path, variables, count, weights):
     assert {k: pairs for k, pairs in enumerate(histogram) if pairs} == counts
     distance, i, j = _native.farthest_listed(listed, listed, component.distances, LOTS)
     assert distance == max(counts) == component.distance(found[i], found[j])
+    distance, _, j = _native.farthest_listed(listed[: component.solution_bytes], listed, component.distances, LOTS)
+    assert distance == component.distance(found[0], found[j]) == max(component.distance(found[0], b) for b in found)
 
 
 def test_the_estimate_is_near_the_truth():
@@ -65,16 +71,25 @@ def test_the_estimate_is_near_the_truth():
     assert 70 < solutions < 120
 
 
-@st.composite
-def symmetric_formulas(draw):
-    """A formula together with its images under a rotation of the variables."""
-    formula = draw(formulas(7))
-    size = formula.variables
-
-    def turned(row, k):
-        return row._replace(literals=tuple(((abs(x) + k) % size + 1) * (1 if x > 0 else -1) for x in row.literals))
-
-    return Formula([turned(row, k) for row in formula.constraints[:1] for k in range(size)], size)
+@pytest.mark.parametrize(
+    ("formula", "solutions"),
+    [
+        (families.langford(8), 300),
+        (families.queens(10), 724),
+        (families.pentominoes(3, 20), 8),
+        (families.latin(4), 576),
+    ],
+)
+def test_covers_of_many_words_are_repacked(formula, solutions):
+    component = Component(families.shuffled(formula, 0).constraints, (1,) * formula.variables)
+    search = _native.Search(component.system())
+    found = unpacked(component, search.list(LOTS, LOTS))
+    assert len(set(found)) == len(found) == search.count(LOTS) == solutions
+    for values in map(component.values, found):
+        assert all(
+            row.low <= sum(values[abs(x) - 1] == (x > 0) for x in row.literals) <= 1 for row in component.constraints
+        )
+    assert search.count(100) is None
 
 
 def check_orbits(component, found):

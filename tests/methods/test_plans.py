@@ -10,17 +10,18 @@ from distmhd.kernels import _native
 from distmhd.methods import wire
 from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
-from distmhd.methods.listing import Listing, Pairs
+from distmhd.methods.listing import Listing, Pairs, all_pairs
 from distmhd.methods.orbits import Orbits
 from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
 from distmhd.methods.wide import Wide
 from distmhd.model import polynomial
 from distmhd.space import Blueprint, Component
+from distmhd.space.symmetry import symmetries_of
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.task import Cut, Task
 from tests import oracle
-from tests.strategies import components, exact_covers, projected_components, random_blueprint, rngs
+from tests.strategies import components, exact_covers, projected_components, random_blueprint, rngs, symmetric_formulas
 
 LOTS = 1 << 40
 
@@ -97,6 +98,30 @@ def test_shared_options(component):
 def test_listing_then_pairs(component, pieces):
     listed = b"".join(outcome.solutions for outcome in outcomes(task_of(component, Listing()), pieces))
     assert total(outcomes(task_of(component, Pairs(listed, None)), pieces)) == oracle.component_polynomial(component)
+
+
+def by_symmetry(component, pieces):
+    symmetries = symmetries_of(component.system(), component.distances, 1.0)
+    listed = b"".join(outcome.solutions for outcome in outcomes(task_of(component, Listing(symmetries)), pieces))
+    pairs = all_pairs(listed, symmetries, LOTS)
+    return listed, pairs, total(outcomes(task_of(component, pairs), pieces))
+
+
+@given(components(symmetric_formulas()), st.sampled_from([0, 1, 2]), st.sampled_from([1, 4, 30]))
+def test_listing_and_pairs_under_symmetry(component, period, pieces):
+    size = len(component.distances)
+    component = component._replace(distances=(component.distances[:period] * size)[:size] or component.distances)
+    assert by_symmetry(component, pieces)[2] == oracle.component_polynomial(component)
+
+
+@pytest.mark.parametrize(("formula", "order"), [(families.queens(12), 8), (families.langford(8), 2)])
+def test_symmetry_shortens_the_search_and_the_comparison(formula, order):
+    component = Component(families.shuffled(formula, 0).constraints, (1,) * formula.variables)
+    listed, pairs, value = by_symmetry(component, 1)
+    everything = _native.Search(component.system()).list(LOTS, LOTS)
+    assert value == polynomial.trimmed(_native.distance_histogram(everything, everything, component.distances))
+    assert len(listed) < 0.8 * len(everything) and pairs.orbits[-1][0] == order
+    assert all_pairs(listed, symmetries_of(component.system(), component.distances, 1.0), 100) is None
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))

@@ -82,8 +82,8 @@ def test_coefficients_past_64_bits_survive(coefficients):
 
 
 def test_another_version_is_named():
-    with pytest.raises(InputError, match="format version 3"):
-        wire.execute(msgpack.packb(["distmhd task", 3]), MEMORY)
+    with pytest.raises(InputError, match="format version 4"):
+        wire.execute(msgpack.packb(["distmhd task", 4]), MEMORY)
 
 
 def test_an_oversized_task_is_rejected(monkeypatch):

@@ -61,7 +61,7 @@ def test_the_questions_against_brute_force(monkeypatch, way):
 
 def test_a_circuit_gives_its_list_without_a_search():
     space = Space(Component(families.domino(6, 8).constraints, (1,) * 82), Budget(1 << 28))
-    space.survey_to_the_end(Use())
+    space.survey_to_the_end(Use(most=1000))
     assert space.count() == 167_089 and space.compiled and space.listed is None
     assert not space.try_listing(0, 167_088)
     assert space.try_listing(0, 167_089) and len(set(space.solutions)) == 167_089

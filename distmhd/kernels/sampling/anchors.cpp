@@ -144,29 +144,12 @@ std::vector<double> weighted_histogram(const Bits& solutions, const std::vector<
     size_t words = words_for(distances.size());
     if (solutions.size() != weights.size() * words)
         throw std::invalid_argument("one weight for each solution is needed");
-    // A mask for each word and each binary digit of the distances that it has.
-    struct Digit {
-        uint64_t mask;
-        uint32_t word, shift;
-    };
-    std::vector<Digit> digits;
-    for (uint32_t word = 0; word < words; word++)
-        for (uint32_t shift = 0; shift < 32; shift++) {
-            uint64_t mask = 0;
-            for (size_t x = 64 * word; x < std::min<size_t>(64 * word + 64, distances.size()); x++)
-                mask |= uint64_t(distances[x] >> shift & 1) << x % 64;
-            if (mask) digits.push_back({mask, word, shift});
-        }
+    Metric metric(distances);
     Pulse pulse;
-    std::vector<double> sums(std::accumulate(distances.begin(), distances.end(), size_t{1}));
-    for (size_t i = 0; i < weights.size(); pulse.spend(i++ * digits.size() / 4))
-        for (size_t j = 0; j < i; j++) {
-            size_t distance = 0;
-            for (auto [mask, word, shift] : digits)
-                distance += size_t(std::popcount((solutions[i * words + word] ^ solutions[j * words + word]) & mask))
-                            << shift;
-            sums[distance] += 2 * weights[i] * weights[j];
-        }
+    std::vector<double> sums(metric.total + 1);
+    for (size_t i = 0; i < weights.size(); pulse.spend(metric.steps(i++)))
+        for (size_t j = 0; j < i; j++)
+            sums[metric(&solutions[i * words], &solutions[j * words])] += 2 * weights[i] * weights[j];
     return sums;
 }
 

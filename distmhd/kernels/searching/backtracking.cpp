@@ -38,8 +38,17 @@ Search::Choice Search::choose_by_gain(const std::vector<int64_t>& gains, Random&
     return best;
 }
 
+const std::optional<Cover>& Search::cover() {
+    if (!cover_) cover_.emplace(root_status_ == Status::kOpen ? Cover::of(system_, open_, values_) : std::nullopt);
+    return *cover_;
+}
+
 std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions) {
     Solutions solutions;
+    if (cover()) {
+        if (!cover()->search(pulse_, max_steps, max_solutions, &solutions)) return std::nullopt;
+        return solutions;
+    }
     auto keep = [&] {
         solutions.insert(solutions.end(), values_.begin(), values_.end());
         return max_solutions-- > 0;
@@ -49,6 +58,7 @@ std::optional<Solutions> Search::list(uint64_t max_steps, uint64_t max_solutions
 }
 
 std::optional<uint64_t> Search::count(uint64_t max_steps) {
+    if (max_steps && cover()) return cover()->search(pulse_, max_steps, UINT64_MAX, nullptr);
     uint64_t solutions = 0;
     if (!explore(max_steps, [&] { return choose(); }, [&] { return ++solutions; })) return std::nullopt;
     return solutions;
@@ -56,6 +66,7 @@ std::optional<uint64_t> Search::count(uint64_t max_steps) {
 
 std::pair<double, double> Search::estimate(uint64_t steps, uint64_t seed) {
     if (root_status_ != Status::kOpen) return {1, double(root_status_ == Status::kSolved)};
+    if (cover()) return cover()->estimate(pulse_, steps, seed);
     constexpr double kHopeless = 1e100;
     Random random(seed);
     double all_steps = 0, solutions = 0;

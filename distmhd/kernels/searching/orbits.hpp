@@ -1,8 +1,7 @@
-// The solutions of a system up to its symmetries: the permutations of the variables that keep rows and distances.
+// The solutions of a system up to its symmetries.
 //
 // All solutions in an orbit have the same distances to the others, so one stands for the orbit on the first side.
-// Partial assignments are extended a row at a time, and merged when a symmetry maps one to the other. Hashes only
-// propose a symmetry, and each is verified, so a missed one costs time and never exactness.
+// Partial assignments are extended a row at a time, and merged when a symmetry maps one to the other.
 #pragma once
 
 #include <optional>

@@ -2,6 +2,7 @@
 //
 // Like dancing links it branches in the unsatisfied row with the fewest open literals. Rows are masks over the words
 // of a bit set, so that covering an item closes 64 options at a time. A trail of changed words undoes each step.
+// Exact cover problems are listed and counted by a search of their own.
 #pragma once
 
 #include <optional>
@@ -11,6 +12,7 @@
 #include "core/pulse.hpp"
 #include "core/random.hpp"
 #include "core/system.hpp"
+#include "searching/cover.hpp"
 
 namespace distmhd {
 
@@ -104,6 +106,8 @@ class Search {
 
     void extend(std::span<const uint32_t> variables, Status status, uint64_t end, std::vector<Partial>& found);
 
+    const std::optional<Cover>& cover();
+
     // Calls `visit` at each solution until it returns false. True if the whole tree was searched.
     template <class Choose, class Visit>
     bool explore(uint64_t max_steps, Choose choice, Visit visit);
@@ -122,6 +126,7 @@ class Search {
     uint32_t tightest_ = 0;
     int64_t tightest_weight_ = 0;
     Status root_status_;
+    std::optional<std::optional<Cover>> cover_;
     Pulse pulse_;
 };
 

@@ -9,7 +9,6 @@ namespace distmhd {
 namespace {
 
 using Register = __m256i;
-using Unaligned = __m256i_u;
 
 inline void stream(Register* to, Register value) { _mm256_stream_si256(to, value); }
 inline Register broadcast(__m128i value) { return _mm256_broadcastsi128_si256(value); }
@@ -20,6 +19,6 @@ inline Register load_odd_lanes(const Register* from) { return _mm256_srli_epi64(
 
 }  // namespace
 
-const VectorPath kAvx2 = {"avx2", tile, dot, distances, tally, add_shares};
+const VectorPath kAvx2 = {"avx2", tile, dot, add_planes, tally, add_shares};
 
 }  // namespace distmhd

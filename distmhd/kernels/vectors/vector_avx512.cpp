@@ -14,7 +14,6 @@ namespace distmhd {
 namespace {
 
 using Register = __m512i;
-using Unaligned = __m512i_u;
 
 inline void stream(Register* to, Register value) { _mm512_stream_si512(to, value); }
 inline Register broadcast(__m128i value) { return _mm512_broadcast_i32x4(value); }
@@ -31,6 +30,6 @@ inline Register load_odd_lanes(const Register* from) {
 
 }  // namespace
 
-const VectorPath kAvx512 = {"avx512", tile, dot, distances, tally, add_shares};
+const VectorPath kAvx512 = {"avx512", tile, dot, add_planes, tally, add_shares};
 
 }  // namespace distmhd

@@ -2,6 +2,7 @@
 //   kVectorBytes           the width of a register
 //   Value                  16 reduced lanes in registers, with load, store, stream, add and finish_streaming
 //   Sum                    16 sums of 64 bits, with add_product, fold (below 2p * 2^32) and reduce (Montgomery)
+//   count_bits             of a plane
 #pragma once
 
 inline Lanes* cell(const Table& table, size_t row, size_t column) {
@@ -127,33 +128,54 @@ void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b
     store(&result, sum.reduce(prime, load(&moduli.inverse)));
 }
 
-// Distances crowd on few values, where incrementing counters in memory is slow. Comparing a vector of bytes with
-// each of those values in turn is several times faster.
-bool tally(const uint64_t* distances, size_t size, uint64_t* histogram) {
-    using Bytes = int8_t __attribute__((vector_size(kVectorBytes)));
-    alignas(64) int8_t bytes[kMostTallied + kVectorBytes];
-    uint64_t any = 0;
-    for (size_t j = 0; j < size; j++) any |= distances[j], bytes[j] = distances[j];
-    if (any > 127) return false;
-    int8_t least = 127, most = 0;
-    for (size_t j = 0; j < size; j++)
-        least = bytes[j] < least ? bytes[j] : least, most = bytes[j] > most ? bytes[j] : most;
-    int step = any % 2 ? 1 : 2;
-    if ((most - least) / step > kVectorBytes) return false;
-    __builtin_memset(bytes + size, -1, kVectorBytes);
-    for (int value = least; value <= most; value += step) {
-        Bytes counts{}, some;
-        for (size_t j = 0; j < size; j += kVectorBytes) {
-            __builtin_memcpy(&some, bytes + j, kVectorBytes);
-            counts -= some == int8_t(value);
+using Words = uint64_t __attribute__((vector_size(kVectorBytes), may_alias));
+constexpr size_t kPlaneVectors = sizeof(Plane) / kVectorBytes;
+
+inline Words* vectors(Plane* plane) { return reinterpret_cast<Words*>(plane); }
+inline const Words* vectors(const Plane* plane) { return reinterpret_cast<const Words*>(plane); }
+
+// A chain of full adders for each digit. Its sum stays in registers, and its carries go to the next digit.
+void add_planes(const Plane* strip, const uint32_t* terms, size_t digits, Plane* carries, PlaneSum& sum) {
+    sum.size = 0;
+    for (size_t digit = 0, carried = 0; digit < digits || carried; digit++) {
+        size_t own = digit < digits ? *terms++ : 0, count = carried + own;
+        if (!count) continue;
+        auto input = [&](size_t k) { return vectors(k < carried ? carries + k : strip + terms[k - carried]); };
+        Words low[kPlaneVectors];
+        for (size_t v = 0; v < kPlaneVectors; v++) low[v] = input(0)[v];
+        for (size_t k = 1; k + 1 < count; k += 2) {
+            const Words *a = input(k), *b = input(k + 1);
+            for (size_t v = 0; v < kPlaneVectors; v++) {
+                Words x = a[v], y = b[v], odd = low[v] ^ x;
+                vectors(carries + k / 2)[v] = (low[v] & x) | (odd & y), low[v] = odd ^ y;
+            }
         }
-        // Adding the words leaves at most kMostTallied / 8 in a byte.
-        uint64_t words[kVectorBytes / 8], sum = 0;
-        __builtin_memcpy(words, &counts, kVectorBytes);
-        for (uint64_t word : words) sum += word;
-        histogram[value] += ((sum & 0x00ff00ff00ff00ff) + (sum >> 8 & 0x00ff00ff00ff00ff)) * 0x0001000100010001 >> 48;
+        for (size_t v = 0; count % 2 == 0 && v < kPlaneVectors; v++) {
+            Words x = input(count - 1)[v];
+            vectors(carries + count / 2 - 1)[v] = low[v] & x, low[v] ^= x;
+        }
+        for (size_t v = 0; v < kPlaneVectors; v++) vectors(sum.planes + sum.size)[v] = low[v];
+        sum.digits[sum.size++] = digit, terms += own, carried = count / 2;
     }
-    return true;
+}
+
+// Sums crowd on few values, so the solutions are split by digit after digit, from the highest.
+void tally_digits(const PlaneSum& sum, size_t digits, const Plane* among, uint64_t count, uint64_t* last) {
+    Plane ones, zeros;
+    while (count && digits--) {
+        for (size_t v = 0; v < kPlaneVectors; v++) {
+            Words all = vectors(among)[v], digit = vectors(sum.planes + digits)[v];
+            vectors(&ones)[v] = all & digit, vectors(&zeros)[v] = all & ~digit;
+        }
+        uint64_t set = count_bits(ones);
+        if (set) tally_digits(sum, digits, &ones, set, last - (uint64_t{1} << sum.digits[digits]));
+        among = &zeros, count -= set;
+    }
+    *last += count;
+}
+
+void tally(const PlaneSum& sum, const Plane& among, uint64_t count, uint64_t* last) {
+    tally_digits(sum, sum.size, &among, count, last);
 }
 
 // A vector of the result stays in a register while the shorter factor passes along the longer.

@@ -61,14 +61,19 @@ struct Join {
     Lanes* scratch;     // Room for kScratchCells values.
 };
 
-// Solutions word by word: word w of solution j is at `words[w * stride + j]`, and each of its bits counts `scale[w]`.
-struct Columns {
-    const uint64_t* words;
-    const uint32_t* scale;
-    size_t word_count, stride;
+// One bit for each of the solutions of a strip: the value of a variable, or one binary digit of a sum.
+constexpr size_t kPlaneWords = 32;
+
+struct alignas(64) Plane {
+    uint64_t word[kPlaneWords];
 };
 
-constexpr size_t kMostTallied = 1024;
+// A sum for each solution of a strip. Plane k has the digit of value 2^digits[k], and the other digits are 0.
+struct PlaneSum {
+    Plane planes[64];
+    uint8_t digits[64];
+    size_t size;
+};
 
 // The shares of a state's solutions by their distance from an anchor: `size` values from `start`, the first of which
 // is for the distance `least`. At least kSharePadding zeros lie on either side.
@@ -93,10 +98,11 @@ struct VectorPath {
     // The sum of `a[i[k]] * b[j[k]]` for k below `size`.
     void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t size,
                 Lanes& sum);
-    // The distances from `solution` to the first `size` columns, a multiple of 8.
-    void (*distances)(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out);
-    // Count up to kMostTallied distances into a histogram. False, with nothing counted, if they spread too widely.
-    bool (*tally)(const uint64_t* distances, size_t size, uint64_t* histogram);
+    // For each of `digits` binary digits, `terms` has a number of planes of `strip` and then their positions, and each
+    // adds that digit's value. `carries` has room for as many planes as are added.
+    void (*add_planes)(const Plane* strip, const uint32_t* terms, size_t digits, Plane* carries, PlaneSum& sum);
+    // For each of the `count` solutions in `among`, add 1 to the counter that lies its sum before `last`.
+    void (*tally)(const PlaneSum& sum, const Plane& among, uint64_t count, uint64_t* last);
     // Write a state's shares, and the zeros after them, from its `count` ways, each a left and a right state.
     void (*add_shares)(const ShareSum& from, const uint32_t* ways, const double* chances, size_t count,
                        const Shares& own, double* values);

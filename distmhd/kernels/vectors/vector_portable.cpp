@@ -42,19 +42,16 @@ struct Sum {
     }
 };
 
-#include "vectors/vector_loops.hpp"
-
-void distances(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out) {
-    for (size_t j = 0; j < size; j++) out[j] = 0;
-    for (size_t w = 0; w < columns.word_count; w++) {
-        const uint64_t *others = columns.words + w * columns.stride, word = solution[w];
-        const uint64_t scale = columns.scale[w];
-        for (size_t j = 0; j < size; j++) out[j] += scale * __builtin_popcountll(word ^ others[j]);
-    }
+inline uint64_t count_bits(const Plane& plane) {
+    uint64_t count = 0;
+    for (uint64_t word : plane.word) count += __builtin_popcountll(word);
+    return count;
 }
+
+#include "vectors/vector_loops.hpp"
 
 }  // namespace
 
-const VectorPath kPortable = {"portable", tile, dot, distances, tally, add_shares};
+const VectorPath kPortable = {"portable", tile, dot, add_planes, tally, add_shares};
 
 }  // namespace distmhd

@@ -56,28 +56,20 @@ struct Sum {
     }
 };
 
-#include "vectors/vector_loops.hpp"
-
-inline Register unaligned(const uint64_t* from) { return *reinterpret_cast<const Unaligned*>(from); }
-
-// Each half byte looks up its number of set bits. A byte holds the counts of 31 words.
-void distances(const uint64_t* solution, const Columns& columns, size_t size, uint64_t* out) {
+// Each half byte looks up its number of set bits.
+inline uint64_t count_bits(const Plane& plane) {
     const Register counts = broadcast(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
     const Register low = VECTOR(set1_epi8)(15), zero = {};
-    for (size_t begin = 0, end; begin < columns.word_count; begin = end) {
-        end = begin + 1;
-        while (end < columns.word_count && end < begin + 31 && columns.scale[end] == columns.scale[begin]) end++;
-        const Register scale = zero + int64_t{columns.scale[begin]};
-        const uint64_t* words = columns.words;
-        for (size_t j = 0, stride = columns.stride; j < size; j += kVectorBytes / 8) {
-            Register bytes = zero;
-            for (size_t w = begin; w < end; w++) {
-                Register x = unaligned(words + w * stride + j) ^ int64_t(solution[w]);
-                bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, x & low));
-                bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, VECTOR(srli_epi64)(x, 4) & low));
-            }
-            Register sum = VECTOR(mul_epu32)(VECTOR(sad_epu8)(bytes, zero), scale);
-            *reinterpret_cast<Unaligned*>(out + j) = begin ? sum + unaligned(out + j) : sum;
-        }
+    Register bytes = zero;
+    for (size_t v = 0; v < sizeof(Plane) / kVectorBytes; v++) {
+        Register x = reinterpret_cast<const Register*>(&plane)[v];
+        bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, x & low));
+        bytes = VECTOR(add_epi8)(bytes, VECTOR(shuffle_epi8)(counts, VECTOR(srli_epi64)(x, 4) & low));
     }
+    Register sums = VECTOR(sad_epu8)(bytes, zero);
+    uint64_t count = 0;
+    for (int k = 0; k < kVectorBytes / 8; k++) count += sums[k];
+    return count;
 }
+
+#include "vectors/vector_loops.hpp"
