@@ -132,7 +132,7 @@ def stopping_at(beats, error):
 
 
 def test_wherever_it_is_stopped_the_answer_holds():
-    formula = families.x3sat(120, 64, 3)
+    formula = families.x3sat(160, 80, 3)
     greatest, seen = solve(formula, workers=1).max_distance, set()
     for beats in (0, 3, 10, 20, 40, 80, 160, 320, 10**9):
         with stopping_at(beats, OutOfTimeError):

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "core/metric.hpp"
 #include "pairs/pair_pass.hpp"
 #include "sampling/sampling.hpp"
 
