@@ -198,6 +198,19 @@ def evaluate_pairs(
 def release_tables() -> None:
     """Return the memory, 64M at most, that `evaluate_pairs` keeps between calls in this thread."""
 
+def best_start(circuit: Circuit, distances: Sequence[int], /) -> int:
+    """The variable, counted from 0, at which the cheapest path through the tree starts."""
+
+def path_cost(
+    slices1: Sequence[Circuit], slices2: Sequence[Circuit], distances: Sequence[int], start: int, /
+) -> PairCost:
+    """Of `path_polynomial`, as one block. Its seconds are infinite where that does not apply."""
+
+def path_polynomial(
+    slices1: Sequence[Circuit], slices2: Sequence[Circuit], distances: Sequence[int], start: int, /
+) -> list[int]:
+    """The pairs at each distance, by shifting and adding coefficients along the path from `start` to the root."""
+
 def farthest_pair(first: Circuit, second: Circuit, distances: Sequence[int], /) -> tuple[int, int, int]:
     """The greatest distance, and two solutions that have it."""
 

@@ -13,7 +13,7 @@
 #include "compiling/descent.hpp"
 #include "pairs/item_sets.hpp"
 #include "pairs/listed.hpp"
-#include "pairs/pair_pass.hpp"
+#include "pairs/path_pass.hpp"
 #include "planning/trees.hpp"
 #include "sampling/sampling.hpp"
 #include "searching/orbits.hpp"
@@ -252,6 +252,15 @@ void bind_pair_passes(nb::module_& m) {
     m.def("pair_cost", &pair_cost, Released());
     m.def("best_split", &best_split, Released());
     m.def("evaluate_pairs", &evaluate_pairs, Released());
+    m.def("best_start", &best_start, Released());
+    m.def("path_cost", &path_cost, Released());
+    m.def("path_polynomial",
+          [](const Slices& slices1, const Slices& slices2, const Integers& distances, uint32_t start) {
+              nb::list counts;
+              for (auto count : released([&] { return path_polynomial(slices1, slices2, distances, start); }))
+                  counts.append(to_int(count));
+              return counts;
+          });
     m.def("farthest_pair", [](const Circuit& first, const Circuit& second, const Integers& distances) {
         FarPair pair = released([&] { return farthest_pair(first, second, distances); });
         return std::tuple(pair.distance, to_int(pair.first), to_int(pair.second));

@@ -1,23 +1,19 @@
 """The tree method: a pass over pairs of states along a tree, in vector lanes, for each pair of slices."""
 
-from collections.abc import Mapping
 from math import sqrt
 from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
+from distmhd.methods import path
 from distmhd.model import Subproblem
-from distmhd.space import Blueprint, Compiled, Component, Space, literals_of
+from distmhd.space import Blueprint, Compiled, Component, Space
 from distmhd.space.multipliers import tighten
-from distmhd.tasks import circuits, cutting, slices
+from distmhd.tasks import circuits, cutting, sliced, slices
 from distmhd.tasks.encoding import Encoding, Share, check_answer_size
 from distmhd.tasks.slices import Cubes, Grid
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
 
-CUTTING_BYTES = 64 << 20
-"""What the driver may hold in slices while it cuts, however small the budget of a task."""
-CONTENDER = 3
-"""The rough price is within this factor of the true one, so a tree that is further behind is not worked out."""
 BOUND_SHARE, BOUND_STEPS = 0.05, 80
 """A tighter bound on the degree saves lanes. It gets this share of the time, and gains little after these steps."""
 
@@ -33,14 +29,13 @@ class Tree(NamedTuple):
         if task.memory > wanted.memory or 2 * pieces > blocks:
             # The plan's own slices come first, since each share repeats their setup. New slices come last.
             in_plan = len(self.cubes1) * len(self.cubes2) // (2 if task.problem.has_equal_sides else 1)
-            parts = _by_slices(task, self, wanted._replace(pieces=max(min(pieces, in_plan), -(-pieces // blocks))))
+            wanted = wanted._replace(pieces=max(min(pieces, in_plan), -(-pieces // blocks)))
+            parts = sliced.by_slices(task, _native.pair_cost, blocks, wanted)
         each = sum(part.seconds for part in parts) / pieces
         return [t for part in parts for t in cutting.by_shares(part, round(part.seconds / each) if each else pieces)]
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
-        grid = Grid.of(*circuits.sides(problem, self.blueprint, memory), self.cubes1, self.cubes2)
-        if grid.cost().bytes > memory:
-            grid = slices.fitting_grid(grid, len(self.blueprint.joins), self.share.blocks, memory)
+        grid = sliced.grid_to_run(problem, self, _native.pair_cost, self.share.blocks, memory)
         terms = _native.evaluate_pairs(*grid.circuits(), Component.of(problem).distances, self.share)
         return residue_outcome(problem, self.share, terms, grid.pairs)
 
@@ -51,8 +46,9 @@ class Tree(NamedTuple):
 
 
 def price(space: Space, rival: float) -> Quote | None:
-    tree = space.improve(lambda circuit: rough_seconds(space, circuit), rival)
-    if tree is None or tree.seconds > CONTENDER * rival:
+    """The search for a tree serves the path method too."""
+    tree = space.improve(lambda circuit: min(rough_seconds(space, circuit), path.rough_seconds(space, circuit)), rival)
+    if tree is None or rough_seconds(space, tree.circuit) > path.CONTENDER * min(rival, tree.seconds):
         return None
     circuit, encoding = tree.circuit, tight_encoding(space, tree)
     if not encoding.fits:
@@ -86,45 +82,3 @@ def tight_encoding(space: Space, tree: Compiled) -> Encoding:
     encoding = Encoding.for_space(space, min(bound.distance, sum(space.component.distances)))
     check_answer_size(encoding.bits, encoding.digits)
     return encoding
-
-
-def _by_slices(task: Task, plan: Tree, wanted: Cut) -> list[Task]:
-    """Branch along the plan's own decision trees, which adds no work, and deepen them where they are too shallow."""
-    pieces, memory, _ = wanted
-    grid = Grid.of(*circuits.sides(task.problem, plan.blueprint, circuits.NO_LIMIT), plan.cubes1, plan.cubes2)
-    if task.memory > memory:
-        grid, _ = slices.cheapest_grid(grid, len(plan.blueprint.joins), plan.share.blocks, memory)
-        pieces = max(pieces, 2)
-    room = max(memory, CUTTING_BYTES)
-    while grid.pairs < pieces and (grid.pairs == 1 or grid.may_refine(room)) and (finer := grid.refined()):
-        grid = finer
-    # The literals of a slice, with those of the task's own branching, name it in every descendant.
-    named = {
-        frozenset((*literals_of(fixed), *piece.literals)): piece
-        for fixed, side in ((task.problem.s1, grid.slices1), (task.problem.s2, grid.slices2))
-        for piece in side
-    }
-
-    def costed(problem: Subproblem, cubes1: Cubes, cubes2: Cubes) -> Task:
-        rows = [named[frozenset((*literals_of(problem.s1), *cube))] for cube in cubes1]
-        cost = Grid(rows, [named[frozenset((*literals_of(problem.s2), *cube))] for cube in cubes2]).cost()
-        child = plan._replace(cubes1=cubes1, cubes2=cubes2)
-        return Task(problem, child, slices.seconds(cost, plan.share.blocks), int(cost.bytes))
-
-    def split(parent: Task) -> list[Task] | None:
-        assert isinstance(parent.plan, Tree)
-        cubes1, cubes2 = parent.plan.cubes1, parent.plan.cubes2
-        side = int(len(cubes2) > len(cubes1))
-        if len((cubes1, cubes2)[side]) == 1:
-            return None
-        x = abs((cubes1, cubes2)[side][0][0])
-
-        def below(cubes: Cubes, before: Mapping[int, int], after: Mapping[int, int]) -> Cubes:
-            return cubes if len(after) == len(before) else tuple(c[1:] for c in cubes if (c[0] > 0) == after[x])
-
-        return [
-            costed(c, below(cubes1, parent.problem.s1, c.s1), below(cubes2, parent.problem.s2, c.s2))
-            for c in cutting.branch(parent.problem, x, side)
-        ]
-
-    return cutting.expand(costed(task.problem, *grid.cubes()), wanted._replace(pieces=pieces), split)

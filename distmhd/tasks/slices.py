@@ -4,7 +4,7 @@ Each side is divided by a decision tree on variables that the widest tables have
 for each pair of leaves. Memory is several times slower than the cache, so this pays even where it repeats some work.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from distmhd.kernels import _native
@@ -12,6 +12,8 @@ from distmhd.kernels._native import Circuit, PairCost
 
 Cubes = tuple[tuple[int, ...], ...]
 """The leaves of a decision tree over one side, each as the literals on its path."""
+
+Costing = Callable[[list[Circuit], list[Circuit]], PairCost]
 
 # Costing a grid takes time in proportion to its pairs of slices times its nodes.
 MOST_PAIR_NODES = 50_000_000
@@ -27,6 +29,8 @@ class Grid(NamedTuple):
 
     slices1: list[Slice]
     slices2: list[Slice]
+    costing: Costing = _native.pair_cost
+    """Of the pass that it is for."""
 
     @staticmethod
     def of(first: Circuit, second: Circuit, cubes1: Cubes = ((),), cubes2: Cubes = ((),)) -> "Grid":
@@ -43,7 +47,7 @@ class Grid(NamedTuple):
         return [s.circuit for s in self.slices1], [s.circuit for s in self.slices2]
 
     def cost(self) -> PairCost:
-        return _native.pair_cost(*self.circuits())
+        return self.costing(*self.circuits())
 
     @property
     def pairs(self) -> int:
@@ -57,7 +61,7 @@ class Grid(NamedTuple):
     def refined(self) -> "Grid | None":
         """With the larger slices split in two. None if each slice has one solution at most."""
         slices1 = _split_larger(self.slices1)
-        grid = Grid(slices1, slices1 if self.slices1 is self.slices2 else _split_larger(self.slices2))
+        grid = Grid(slices1, slices1 if self.slices1 is self.slices2 else _split_larger(self.slices2), self.costing)
         return grid if grid.pairs > self.pairs else None
 
 

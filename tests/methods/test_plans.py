@@ -12,6 +12,7 @@ from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs, all_pairs
 from distmhd.methods.orbits import Orbits
+from distmhd.methods.path import Path
 from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
 from distmhd.methods.wide import Wide
@@ -64,6 +65,13 @@ def test_tree(component, rng, pieces):
     encoding = encoding_for(component)
     plan = Tree(random_blueprint(component, rng), encoding.whole(), ((),), ((),))
     assert decoded(encoding, outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components() | components(exact_covers()) | projected_components(), rngs, st.sampled_from([1, 3, 20]))
+def test_path(component, rng, pieces):
+    component = component._replace(distances=tuple(min(distance, 6) for distance in component.distances))
+    plan = Path(random_blueprint(component, rng), rng.randrange(len(component.distances)), ((),), ((),))
+    assert total(outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))

@@ -48,4 +48,13 @@ class Arena {
     size_t bytes_ = 0;
 };
 
+// A short task would spend a third of its time on fresh pages, so a small arena stays for the next.
+inline thread_local Arena kept_arena;
+
+struct ReleaseIfLarge {
+    ~ReleaseIfLarge() {
+        if (!kept_arena.is_small()) kept_arena.release();
+    }
+};
+
 }  // namespace distmhd

@@ -12,9 +12,6 @@ namespace distmhd {
 
 namespace {
 
-// A short task would spend a third of its time on fresh pages, so a small arena stays for the next.
-thread_local Arena kept_arena;
-
 size_t cells_of(const Circuit& first, const Circuit& second, size_t v) {
     size_t rows = first.nodes[v].width;
     return &first == &second ? rows * (rows + 1) / 2 : rows * second.nodes[v].width;
@@ -149,11 +146,7 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
     auto [half_bits, first_block, blocks] = share;
     if (blocks > kMostLanes / kLanes) throw std::invalid_argument("a lane is out of range");
     Pulse pulse;
-    struct ReleaseIfLarge {
-        ~ReleaseIfLarge() {
-            if (!kept_arena.is_small()) kept_arena.release();
-        }
-    } at_end;
+    ReleaseIfLarge at_end;
     std::vector<Field> fields;
     for (size_t block = 0; block < blocks; block++, pulse.spend(5000))
         fields.emplace_back(first_block + block, half_bits);

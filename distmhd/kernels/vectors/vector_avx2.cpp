@@ -19,6 +19,6 @@ inline Register load_odd_lanes(const Register* from) { return _mm256_srli_epi64(
 
 }  // namespace
 
-const VectorPath kAvx2 = {"avx2", tile, dot, add_planes, tally, add_shares};
+const VectorPath kAvx2 = {"avx2", tile, dot, shift_add, add_planes, tally, add_shares};
 
 }  // namespace distmhd

@@ -30,6 +30,6 @@ inline Register load_odd_lanes(const Register* from) {
 
 }  // namespace
 
-const VectorPath kAvx512 = {"avx512", tile, dot, add_planes, tally, add_shares};
+const VectorPath kAvx512 = {"avx512", tile, dot, shift_add, add_planes, tally, add_shares};
 
 }  // namespace distmhd

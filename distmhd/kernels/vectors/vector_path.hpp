@@ -61,6 +61,38 @@ struct Join {
     Lanes* scratch;     // Room for kScratchCells values.
 };
 
+// An entry of the pass in coefficients takes a whole number of these.
+constexpr size_t kPieceBytes = 32;
+
+// A state of a layer, and how many of the layer's next edges lead to it.
+struct Fan {
+    uint32_t state, edges;
+};
+
+struct Edge {
+    uint64_t label;
+    uint32_t source;
+};
+
+// An edge of the first side, with its source's row of the table.
+struct SourceRow {
+    uint64_t label;
+    const uint8_t* entries;
+};
+
+struct Entries {
+    uint8_t* first;
+    size_t stride, row_bytes;
+};
+
+struct ShiftStep {
+    Entries sources, targets;
+    size_t coefficient_bytes, pieces;  // Of a sum.
+    bool halved;                       // Two bits in which labels differ shift by one coefficient.
+    bool widens;                       // The targets have coefficients of twice the size.
+    bool mirrors;                      // The sides are equal, so each entry is also written across the diagonal.
+};
+
 // One bit for each of the solutions of a strip: the value of a variable, or one binary digit of a sum.
 constexpr size_t kPlaneWords = 32;
 
@@ -98,6 +130,10 @@ struct VectorPath {
     // The sum of `a[i[k]] * b[j[k]]` for k below `size`.
     void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t size,
                 Lanes& sum);
+    // Write the entries of one row for `count` columns: over each two edges, the sum of their sources' entry, shifted
+    // by the distance of their labels.
+    void (*shift_add)(const ShiftStep& step, Fan row, const SourceRow* rows, const Fan* columns, size_t count,
+                      const Edge* edges);
     // For each of `digits` binary digits, `terms` has a number of planes of `strip` and then their positions, and each
     // adds that digit's value. `carries` has room for as many planes as are added.
     void (*add_planes)(const Plane* strip, const uint32_t* terms, size_t digits, Plane* carries, PlaneSum& sum);

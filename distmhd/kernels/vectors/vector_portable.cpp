@@ -48,10 +48,11 @@ inline uint64_t count_bits(const Plane& plane) {
     return count;
 }
 
+#include "vectors/shift_loops.hpp"
 #include "vectors/vector_loops.hpp"
 
 }  // namespace
 
-const VectorPath kPortable = {"portable", tile, dot, add_planes, tally, add_shares};
+const VectorPath kPortable = {"portable", tile, dot, shift_add, add_planes, tally, add_shares};
 
 }  // namespace distmhd

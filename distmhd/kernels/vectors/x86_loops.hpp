@@ -72,4 +72,5 @@ inline uint64_t count_bits(const Plane& plane) {
     return count;
 }
 
+#include "vectors/shift_loops.hpp"
 #include "vectors/vector_loops.hpp"

@@ -1,0 +1,69 @@
+"""The path method: the tree method's pass in coefficients, where one child of each large join has few solutions."""
+
+from collections.abc import Sequence
+from math import inf, sqrt
+from typing import NamedTuple
+
+from distmhd.kernels import _native
+from distmhd.kernels._native import Circuit
+from distmhd.model import Subproblem
+from distmhd.model.polynomial import trimmed
+from distmhd.space import Blueprint, Component, Space
+from distmhd.tasks import circuits, sliced, slices
+from distmhd.tasks.slices import Costing, Cubes, Grid
+from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require, require_component
+
+MOST_SOLUTIONS = 1 << 48
+"""The kernel's coefficients have up to 96 bits."""
+CONTENDER = 3
+"""The rough price is within this factor of the true one, so a tree that is further behind is not worked out."""
+
+
+class Path(NamedTuple):
+    blueprint: Blueprint
+    start: int
+    """The path leads from this leaf to the root."""
+    cubes1: Cubes
+    cubes2: Cubes
+
+    def cut(self, task: Task, wanted: Cut) -> list[Task]:
+        return sliced.by_slices(task, _costing(Component.of(task.problem).distances, self.start), 1, wanted)
+
+    def run(self, problem: Subproblem, memory: int) -> Outcome:
+        distances = Component.of(problem).distances
+        grid = sliced.grid_to_run(problem, self, _costing(distances, self.start), 1, memory)
+        value = trimmed(_native.path_polynomial(*grid.circuits(), distances, self.start))
+        return polynomial_outcome(problem, value)._replace(counters={"leaves": grid.pairs})
+
+    def check(self, problem: Subproblem) -> None:
+        require_component(problem)
+        require(0 <= self.start < len(problem.p), "the path starts at no variable")
+        require(bool(self.cubes1 and self.cubes2), "a side has no slices")
+
+
+def price(space: Space, rival: float) -> Quote | None:
+    """Along the tree that the tree method has found."""
+    if (tree := space.tree(rival)) is None or rough_seconds(space, circuit := tree.circuit) >= CONTENDER * rival:
+        return None
+    start = _native.best_start(circuit, space.component.distances)
+    whole = Grid.of(circuit, circuit)._replace(costing=_costing(space.component.distances, start))
+    grid, cost = slices.cheapest_grid(whole, len(tree.blueprint.joins), 1, space.budget.memory - circuit.bytes)
+    if cost.bytes + circuit.bytes > space.budget.memory:
+        return None
+
+    def plan() -> Path:
+        return Path(circuits.keep(space.component, tree), start, *grid.cubes())
+
+    return Quote(slices.seconds(cost, 1), cost.bytes + circuit.bytes, plan, tree.widest)
+
+
+def rough_seconds(space: Space, circuit: Circuit) -> float:
+    if space.count() >= MOST_SOLUTIONS:
+        return inf
+    distances = space.component.distances
+    cost = _native.path_cost([circuit], [circuit], distances, _native.best_start(circuit, distances))
+    return sqrt(cost.cached_seconds * cost.block_seconds)
+
+
+def _costing(distances: Sequence[int], start: int) -> Costing:
+    return lambda slices1, slices2: _native.path_cost(slices1, slices2, distances, start)

@@ -1,0 +1,65 @@
+"""Tasks whose plan has a `blueprint`, and the slices of its two sides as `cubes1` and `cubes2`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from distmhd.model import Subproblem
+from distmhd.space import literals_of
+from distmhd.tasks import circuits, cutting, slices
+from distmhd.tasks.slices import Costing, Cubes, Grid
+from distmhd.tasks.task import Cut, Task
+
+CUTTING_BYTES = 64 << 20
+"""What the driver may hold in slices while it cuts, however small the budget of a task."""
+
+
+def grid_of(problem: Subproblem, plan: Any, costing: Costing, memory: int) -> Grid:
+    return Grid.of(*circuits.sides(problem, plan.blueprint, memory), plan.cubes1, plan.cubes2)._replace(costing=costing)
+
+
+def grid_to_run(problem: Subproblem, plan: Any, costing: Costing, blocks: int, memory: int) -> Grid:
+    grid = grid_of(problem, plan, costing, memory)
+    return grid if grid.cost().bytes <= memory else slices.fitting_grid(grid, len(plan.blueprint.joins), blocks, memory)
+
+
+def by_slices(task: Task, costing: Costing, blocks: int, wanted: Cut) -> list[Task]:
+    """Branch along the plan's own decision trees, which adds no work, and deepen them where they are too shallow."""
+    pieces, memory, _ = wanted
+    plan: Any = task.plan
+    grid = grid_of(task.problem, plan, costing, circuits.NO_LIMIT)
+    if task.memory > memory:
+        grid, _ = slices.cheapest_grid(grid, len(plan.blueprint.joins), blocks, memory)
+        pieces = max(pieces, 2)
+    room = max(memory, CUTTING_BYTES)
+    while grid.pairs < pieces and (grid.pairs == 1 or grid.may_refine(room)) and (finer := grid.refined()):
+        grid = finer
+    # The literals of a slice, with those of the task's own branching, name it in every descendant.
+    named = {
+        frozenset((*literals_of(fixed), *piece.literals)): piece
+        for fixed, side in ((task.problem.s1, grid.slices1), (task.problem.s2, grid.slices2))
+        for piece in side
+    }
+
+    def costed(problem: Subproblem, cubes1: Cubes, cubes2: Cubes) -> Task:
+        rows = [named[frozenset((*literals_of(problem.s1), *cube))] for cube in cubes1]
+        cost = Grid(rows, [named[frozenset((*literals_of(problem.s2), *cube))] for cube in cubes2], costing).cost()
+        child = plan._replace(cubes1=cubes1, cubes2=cubes2)
+        return Task(problem, child, slices.seconds(cost, blocks), int(cost.bytes))
+
+    def split(parent: Task) -> list[Task] | None:
+        own: Any = parent.plan
+        cubes1, cubes2 = own.cubes1, own.cubes2
+        side = int(len(cubes2) > len(cubes1))
+        if len((cubes1, cubes2)[side]) == 1:
+            return None
+        x = abs((cubes1, cubes2)[side][0][0])
+
+        def below(cubes: Cubes, before: Mapping[int, int], after: Mapping[int, int]) -> Cubes:
+            return cubes if len(after) == len(before) else tuple(c[1:] for c in cubes if (c[0] > 0) == after[x])
+
+        return [
+            costed(c, below(cubes1, parent.problem.s1, c.s1), below(cubes2, parent.problem.s2, c.s2))
+            for c in cutting.branch(parent.problem, x, side)
+        ]
+
+    return cutting.expand(costed(task.problem, *grid.cubes()), wanted._replace(pieces=pieces), split)
