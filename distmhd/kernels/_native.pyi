@@ -97,7 +97,7 @@ class Hypergraph:
     ) -> None: ...
     size: int
     def find_tree(self, start: str, steps: int, heat: float, seed: int, /) -> tuple[float, list[int]]:
-        """Anneal a "line", "greedy" or "bisection" tree. Returns log2 of its modelled products, and its joins."""
+        """Anneal a "line", "stages", "greedy" or "bisection" tree. Gives log2 of its modelled products, and joins."""
 
 class Circuit:
     """All solutions of one side along a tree, with only the states that are part of a solution."""
@@ -197,6 +197,11 @@ def evaluate_pairs(
 
 def release_tables() -> None:
     """Return the memory, 64M at most, that `evaluate_pairs` keeps between calls in this thread."""
+
+def evaluate_anchors(
+    anchors: bytes, circuit: Circuit, distances: Sequence[int], share: tuple[int, int, int], /
+) -> list[list[int]]:
+    """The same for each of the listed assignments as the first side."""
 
 def best_start(circuit: Circuit, distances: Sequence[int], /) -> int:
     """The variable, counted from 0, at which the cheapest path through the tree starts."""

@@ -252,6 +252,10 @@ void bind_pair_passes(nb::module_& m) {
     m.def("pair_cost", &pair_cost, Released());
     m.def("best_split", &best_split, Released());
     m.def("evaluate_pairs", &evaluate_pairs, Released());
+    m.def("evaluate_anchors", [](nb::bytes anchors, const Circuit& circuit, const Integers& distances, Share share) {
+        Listed words = listed(anchors);
+        return released([&] { return evaluate_anchors(words, circuit, distances, share); });
+    });
     m.def("best_start", &best_start, Released());
     m.def("path_cost", &path_cost, Released());
     m.def("path_polynomial",
@@ -318,6 +322,7 @@ void bind_planner(nb::module_& m) {
             [](const Hypergraph& self, const std::string& start, uint64_t steps, double heat, uint64_t seed) {
                 Random random(seed);
                 Joins tree = (start == "line"     ? line_tree
+                              : start == "stages" ? stages_tree
                               : start == "greedy" ? greedy_tree
                                                   : bisection_tree)(self, random);
                 double cost = anneal(self, tree, steps, heat, random);

@@ -6,20 +6,17 @@ from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
 from distmhd.model import Subproblem
-from distmhd.space import Blueprint, Component, Space, literals_of
+from distmhd.space import Blueprint, Component, Space
 from distmhd.space.symmetry import STEP_SECONDS
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.encoding import Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
 
-WAY_SECONDS = 1.5e-8
-"""For each way of the second side, each orbit and each block of lanes."""
+WAY_SECONDS, STATE_SECONDS = 5e-9, 1.5e-8
+"""For each way and state of the second side, each orbit and each block of lanes."""
 SEARCH_SECONDS = 0.017, 100.0
 """The search for orbits gets a third of what it could save. Below the first it cannot end, and it stops at the last."""
-AT_A_TIME = 512
-"""Representatives are compiled this many at a time, which share one schedule of the second side."""
-CIRCUIT_COPIES = 16
-"""The peak memory, as a multiple of the second side's circuit."""
+STATE_BYTES = 64
 
 
 class Orbits(NamedTuple):
@@ -36,15 +33,9 @@ class Orbits(NamedTuple):
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
-        system, (_, second) = component.system(), circuits.sides(problem, self.blueprint, memory)
-        terms: list[list[int]] = []
-        for begin in range(0, len(self.orbits), AT_A_TIME):
-            values = (component.values(solution) for solution, _ in self.orbits[begin : begin + AT_A_TIME])
-            alone = (system.assuming(literals_of(dict(enumerate(solution, 1)))) for solution in values)
-            built = [_native.build_circuit(side, self.blueprint.joins, circuits.NO_LIMIT, memory) for side in alone]
-            if len(firsts := list(filter(None, built))) < len(built):
-                raise MemoryError("the solutions do not fit")
-            terms += _native.evaluate_pairs(firsts, [second], component.distances, self.share)
+        circuit, _ = circuits.sides(problem, self.blueprint, memory)
+        anchors = b"".join(solution.to_bytes(component.solution_bytes, "little") for solution, _ in self.orbits)
+        terms = _native.evaluate_anchors(anchors, circuit, component.distances, self.share)
         weighted = [[size * residue for residue in term] for term, (_, size) in zip(terms, self.orbits, strict=True)]
         return residue_outcome(problem, self.share, weighted, len(terms))
 
@@ -65,10 +56,11 @@ def price(space: Space, rival: float) -> Quote | None:
         return None
 
     def seconds(circuit: Circuit, blocks: int) -> float:
-        return sum(ways + 20 for _, ways in circuit.sizes()) * WAY_SECONDS * (40 + len(orbits) * (blocks + 1))
+        return len(orbits) * blocks * sum(w * WAY_SECONDS + (s + 1) * STATE_SECONDS for s, w in circuit.sizes())
 
     best = space.improve(lambda circuit: seconds(circuit, rough_blocks(space)), min(rival, 3 * effort)) or tree
-    encoding, memory = tight_encoding(space, best), CIRCUIT_COPIES * best.circuit.bytes
+    encoding = tight_encoding(space, best)
+    memory = best.circuit.bytes + STATE_BYTES * sum(states for states, _ in best.circuit.sizes())
     if not encoding.fits or memory >= space.budget.memory:
         return None
 

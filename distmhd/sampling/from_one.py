@@ -45,20 +45,15 @@ def counts_by_distance(explicit: Explicit, true: Collection[int], measured: Coll
 
 
 def _counts(space: Space, anchor: Sequence[bool], distances: Sequence[int]) -> Polynomial:
+    word = bits_of(anchor).to_bytes(space.component.solution_bytes, "little")
     if space.listed is not None:
-        word = bits_of(anchor).to_bytes(space.component.solution_bytes, "little")
         return polynomial.trimmed(_native.distance_histogram(word, space.listed, distances))
     assert space.compiled
     encoding = Encoding.covering(space.count(), sum(distances), even=False)
     if encoding.blocks > MOST_BLOCKS:
         return _multiplied_out(space.compiled, anchor, distances)
-    alone = Component((), tuple(distances)).system().assuming([x if value else -x for x, value in enumerate(anchor, 1)])
-    first = _native.build_circuit(alone, space.compiled.blueprint.joins, circuits.NO_LIMIT, circuits.NO_LIMIT)
-    assert first
     try:
-        return encoding.decode(
-            _native.evaluate_pairs([first], [space.compiled.circuit], distances, encoding.whole())[0]
-        )
+        return encoding.decode(_native.evaluate_anchors(word, space.compiled.circuit, distances, encoding.whole())[0])
     finally:
         circuits.forget()
 

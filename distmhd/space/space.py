@@ -39,7 +39,7 @@ BOUNDING_EFFORT = 0.03
 HOPELESS_EFFORT = 5.0
 """Up to this turn, it need not share the time with compiling that seems far beyond reach."""
 JUDGED_BOUNDING_SECONDS = 2.0
-SYMMETRY_SECONDS = 0.02, 1e7
+SYMMETRY_SECONDS = 0.02, 1e10
 """Symmetries are sought for a listing that takes between these, with a tenth of its time and a second at most."""
 
 
@@ -232,22 +232,24 @@ class Space:
 
     def listing_seconds(self, use: Use) -> float:
         """The time to list the solutions and to use them. Infinite if they are too many."""
+        seconds, solutions = self._listing_with(use)
+        most = min(use.most, listing.fitting_solutions(self.component, self.budget.memory))
+        return seconds if self._may_forget(use) or solutions <= most else inf
+
+    def _listing_with(self, use: Use) -> listing.ListingSize:
         seconds, solutions = self.bounding_size() if self.needs_bounding else self.listing_size()
-        if not self._may_forget(use) and solutions > min(
-            use.most, listing.fitting_solutions(self.component, self.budget.memory)
-        ):
-            return inf
         comparing = listing.comparing_seconds(self.component, solutions) if use.compares_pairs else 0
-        if not (use.by_symmetry and (symmetries := self._seek_symmetries(seconds + comparing))):
-            return seconds + comparing
-        seconds *= 1 if self.is_explicit else max(2 / (self._orbit + 1), 0.2)
-        return seconds + comparing / self._orbit + solutions * len(symmetries) * listing.IMAGE_SECONDS
+        if use.by_symmetry and (symmetries := self._seek_symmetries(seconds + comparing)):
+            seconds *= 1 if self.is_explicit else max(2 / (self._orbit + 1), 0.2)
+            comparing = comparing / self._orbit + solutions * len(symmetries) * listing.IMAGE_SECONDS
+        return listing.ListingSize(seconds + comparing, solutions)
 
     def _seek_symmetries(self, seconds: float) -> Symmetries | None:
         least, most = SYMMETRY_SECONDS
         if self.symmetries is None and least < seconds < most and not (self.component.hidden or self.needs_bounding):
             self.symmetries = symmetries_of(self.system, self.component.distances, min(seconds / 10, 1.0))
             self._orbit = largest_orbit(self.symmetries) if self.symmetries else 1
+            self.trees.is_design = 2 * self._orbit > self.system.variables
         return self.symmetries
 
     # Learning more.
@@ -328,6 +330,7 @@ class Space:
         self.listed = listing.projected(self.component, listed) if listed and self.component.hidden else listed
 
     def try_compiling(self, effort: float, use: Use) -> bool:
+        self.trees.ceiling = self._listing_with(use).seconds
         self.trees.run(self.listing_seconds(use), effort)
         return self.trees.insist(min(3 * effort, self._affordable(use) / 2)) is not None
 

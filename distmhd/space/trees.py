@@ -52,7 +52,7 @@ class Recipe(NamedTuple):
 RECIPES = (
     Recipe(False, "bisection", 0.5),
     Recipe(True, "bisection", 0.5),
-    Recipe(False, "bisection", None),
+    Recipe(False, "stages", None),
     Recipe(False, "line", 0.0),
     Recipe(True, "greedy", 1.0),
     Recipe(False, "greedy", 1.0),
@@ -69,6 +69,10 @@ class TreeSearch:
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
         self.spent = self._spent_before_trial = 0.0
+        self.ceiling = inf
+        """No pass over pairs takes much longer than this, whatever the model says."""
+        self.is_design = False
+        """Symmetries take a variable to most others. The model overrates such formulas by far."""
         self.effort = EFFORT / min(budget.cores, MOST_CORES)
         self._compiler, self._system, self._memory = compiler, system, budget.memory
         self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
@@ -91,7 +95,7 @@ class TreeSearch:
             else:
                 with self._spending():
                     self._trial(self._next_recipe(), rival)
-            outlook = min(rival, self.best.seconds if self.best else self.modelled_seconds)
+            outlook = min(rival, self.ceiling, self.best.seconds if self.best else self.modelled_seconds)
             if self.spent > FIRST_LOOK_SECONDS and outlook >= YEAR and not self._persist():
                 self._patience = 0.0
         return self.best
@@ -144,15 +148,18 @@ class TreeSearch:
         if self.best is None:
             with self._spending():
                 self.best = self._descents.insist(int(steps * 2 * self._descents_share()), self._memory)
-        if self.best is None and steps > 2 * self._insisted and self.seems_to_compile(4 * seconds):
+        by_model = self.seems_to_compile(4 * seconds)
+        if self.best is None and steps > 2 * self._insisted and (by_model or self.is_design):
             with self._spending():
-                self._insisted, self.best = steps, self._from_leaves(self.modelled[1], steps, self._memory)
+                joins = self.modelled[1] if by_model else self._unannealed("stages")
+                self._insisted, self.best = steps, self._from_leaves(joins, steps, self._memory)
         return self.best
 
     def balanced(self) -> Compiled | None:
         """Along an unpriced tree of logarithmic depth, which long formulas need. None unless the formula is thin."""
-        joins = tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree("bisection", 0, 0.0, 0)[1])
-        tree = self._from_leaves(joins, THIN_VARIABLE_STEPS * self._system.variables, self._memory)
+        tree = self._from_leaves(
+            self._unannealed("bisection"), THIN_VARIABLE_STEPS * self._system.variables, self._memory
+        )
         self.best = self.best or tree
         return tree
 
@@ -228,6 +235,9 @@ class TreeSearch:
         near = 1.25 if raw else 1.05
         if modelled < min(near * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
             self._consider(recipe, self._compile(tuple(joins), rival), rival)
+
+    def _unannealed(self, start: str) -> Joins:
+        return tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree(start, 0, 0.0, 0)[1])
 
     def _compile(self, joins: Joins, rival: float) -> Compiled | None:
         return self._priced(self._from_leaves(joins, self._steps_for_a_trial(rival), self._free_memory))

@@ -18,6 +18,10 @@ using Slices = std::vector<const Circuit*>;
 std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const Slices& slices2,
                                                   const std::vector<int64_t>& distances, Share share);
 
+// For each anchor, which is any assignment, the sum of u^distance over the solutions, in the same form.
+std::vector<std::vector<uint32_t>> evaluate_anchors(std::span<const uint64_t> anchors, const Circuit& circuit,
+                                                    const std::vector<int64_t>& distances, Share share);
+
 // Returns to the system the memory that `evaluate_pairs` keeps between calls in this thread.
 void release_tables();
 

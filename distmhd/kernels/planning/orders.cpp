@@ -1,5 +1,5 @@
-// Starting trees from grown regions: a line, and a recursive bisection. Both start at the periphery of the hypergraph
-// and break ties at random, so the order of a file does not matter.
+// Starting trees from grown regions: a line, a recursive bisection, and a line of bisected stages. All start at the
+// periphery of the hypergraph and break ties at random, so the order of a file does not matter.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -134,6 +134,25 @@ Joins bisection_tree(const Hypergraph& graph, Random& random) {
     Grower grower(graph, random);
     Joins tree;
     bisect(grower, vertices, graph.size(), tree);
+    return tree;
+}
+
+// A stage ends where the cut is lighter than anywhere near.
+Joins stages_tree(const Hypergraph& graph, Random& random) {
+    std::vector<uint32_t> vertices = all_vertices(graph);
+    Grower grower(graph, random);
+    std::vector<float> cuts = grower.grow(vertices);
+    size_t size = vertices.size(), near = 1 + std::sqrt(size) * (1 + random.unit());
+    auto lightest = [&](size_t begin, size_t end) { return *std::min_element(&cuts[begin], &cuts[end - 1] + 1); };
+    Joins tree;
+    for (size_t begin = 0, end = 1, done = 0; begin < size; end++) {
+        if (end < size && (end < begin + near || cuts[end - 1] >= cuts[end] ||
+                           cuts[end - 1] > lightest(end - std::max<size_t>(near / 2, 2), std::min(end + near, size))))
+            continue;
+        uint32_t stage = bisect(grower, std::span(vertices).subspan(begin, end - begin), size, tree);
+        if (begin) tree.insert(tree.end(), {uint32_t(done), stage});
+        done = begin ? size + tree.size() / 2 - 1 : stage, begin = end;
+    }
     return tree;
 }
 

@@ -34,6 +34,7 @@ Hypergraph model_of(const System& system, bool rows_as_vertices, const std::vect
 
 // These trees are over the vertices.
 Joins line_tree(const Hypergraph& graph, Random& random);
+Joins stages_tree(const Hypergraph& graph, Random& random);
 Joins bisection_tree(const Hypergraph& graph, Random& random);
 Joins greedy_tree(const Hypergraph& graph, Random& random);
 

@@ -117,13 +117,13 @@ void tile(const Join& join, const Block& rows, const Block& columns) {
     if (join.bypass_cache) finish_streaming();
 }
 
-void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t size,
-         Lanes& result) {
+void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t step,
+         size_t size, Lanes& result) {
     const Value prime = load(&moduli.prime);
     Sum sum;
     for (size_t k = 0; k < size; k++) {
         if (k % kSegmentWays == 0) sum.fold(prime);
-        sum.add_product(a + i[k], b + j[k]);
+        sum.add_product(a + i[k * step], b + j[k * step]);
     }
     store(&result, sum.reduce(prime, load(&moduli.inverse)));
 }

@@ -127,9 +127,9 @@ struct VectorPath {
     const char* name;
     // Add to the parent what the ways of `rows` on the first side and `columns` on the second contribute.
     void (*tile)(const Join& join, const Block& rows, const Block& columns);
-    // The sum of `a[i[k]] * b[j[k]]` for k below `size`.
-    void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t size,
-                Lanes& sum);
+    // The sum of `a[i[k * step]] * b[j[k * step]]` for k below `size`.
+    void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t step,
+                size_t size, Lanes& sum);
     // Write the entries of one row for `count` columns: over each two edges, the sum of their sources' entry, shifted
     // by the distance of their labels.
     void (*shift_add)(const ShiftStep& step, Fan row, const SourceRow* rows, const Fan* columns, size_t count,
