@@ -1,6 +1,8 @@
 """DIMACS CNF: a header `p cnf VARIABLES CLAUSES`, then clauses of signed integers, each closed by 0."""
 
+import json
 import re
+from itertools import chain
 
 from distmhd.base import quoted
 from distmhd.errors import InputError
@@ -8,10 +10,12 @@ from distmhd.formats import linear
 from distmhd.formats.dimacs_comments import Comments
 from distmhd.formats.document import Document, Parsed, count_words
 from distmhd.formats.gates import Gates, parity_literals
-from distmhd.model.constraint import Constraint, clause
+from distmhd.model import limits
+from distmhd.model.constraint import Constraint, as_constraints
 
 _HINT = "each clause was read as exactly-one; if the file is ordinary CNF, add --clauses at-least-one"
 _TRAILING_COMMENT = re.compile(r"\s(?:[cC](?:\s|$)|#|%|//)")
+_PLAIN_CLAUSES = re.compile(r"(?:[ \t]*+(?:-?[1-9][0-9]{0,9}+[ \t]++)++0[ \t]*+(?:\n(?!\Z)|\Z))++")
 _EXTENSIONS = {"a": "a quantifier", "e": "a quantifier", "h": "a MaxSAT clause"}
 _WEIGHT = re.compile(r"[wW]\s+-?\d+\s+[-+]?[\d.]+(?:[eE][-+]?\d+|/\d+)?(?:\s+[\d.]+)?")
 
@@ -31,28 +35,48 @@ class _DimacsReader:
         self.sums: list[Constraint] = []
         self.pending: list[int] = []
         self.highest = self.literals = 0
-        self.has_weights = False
+        self.has_weights = self.closed = False
 
     @property
     def found(self) -> int:
         return len(self.clauses) + len(self.parities) + len(self.sums)
 
     def read(self) -> Parsed:
-        number, closed = 0, False
-        for number, line in self.document.lines():
-            if line[0] in "cC#%" or line.startswith("//"):
-                closed |= line == "%" and bool(self.found or self.header)
-                self.comments.take(number, line)
-            elif closed:
-                if line != "0":  # SATLIB's files end with a line `%` and a line `0`
-                    raise self.document.error(number, "text follows the closing `%`; remove one or the other")
-            elif line[0] in "pP":
-                self.take_header(number, line)
-            elif line.strip("-0123456789 "):
-                self.take_other(number, _TRAILING_COMMENT.split(line, maxsplit=1)[0])
-            else:
-                self.take_clauses(number, line)
+        number = 0
+        for first, block in self.document.blocks():
+            if self.take_plain_block(block):
+                number = first + block.count("\n")
+                continue
+            for number, line in self.document.lines_of(first, block):
+                self.take_line(number, line.strip())
         return self.formula(number)
+
+    def take_plain_block(self, block: str) -> bool:
+        """Many lines at once, if each is a whole clause and no check has anything to say."""
+        if self.closed or self.pending or len(block) > limits.MAX_LITERALS or not _PLAIN_CLAUSES.fullmatch(block):
+            return False
+        found = json.loads("[[" + ",".join(block.split())[:-2].replace(",0,", "],[") + "]]")
+        highest, literals = max(map(abs, chain.from_iterable(found))), self.literals + sum(map(len, found))
+        is_within = literals <= limits.MAX_LITERALS and len(self.clauses) + len(found) <= limits.MAX_CONSTRAINTS
+        if not is_within or highest > (self.header[0] if self.header else limits.MAX_VARIABLES):
+            return False
+        self.highest, self.literals = max(self.highest, highest), literals
+        self.clauses += map(tuple, found)
+        return True
+
+    def take_line(self, number: int, line: str) -> None:
+        if line[0] in "cC#%" or line.startswith("//"):
+            self.closed |= line == "%" and bool(self.found or self.header)
+            self.comments.take(number, line)
+        elif self.closed:
+            if line != "0":  # SATLIB's files end with a line `%` and a line `0`
+                raise self.document.error(number, "text follows the closing `%`; remove one or the other")
+        elif line[0] in "pP":
+            self.take_header(number, line)
+        elif line.strip("-0123456789 "):
+            self.take_other(number, _TRAILING_COMMENT.split(line, maxsplit=1)[0])
+        else:
+            self.take_clauses(number, line)
 
     def take_header(self, number: int, line: str) -> None:
         document = self.document
@@ -145,7 +169,7 @@ class _DimacsReader:
         for literals in self.parities:
             gates.require_odd(literals)
         origin = document.origin("dimacs", described, comments.warnings(self.header is None) + warnings, hint)
-        constraints = [clause(literals, reading) for literals in self.clauses] + self.sums
+        constraints = as_constraints(self.clauses, reading) + self.sums
         projection = comments.projection(variables)
         return gates.formula(document, constraints, origin)._replace(aliases=aliases or None, projection=projection)
 
@@ -187,13 +211,12 @@ class _DimacsReader:
             return self.comments.sign
         if self.parities or self.sums:
             return "it has XOR or cardinality constraints"
-        implications = sum(len(literals) == 2 and min(literals) < 0 for literals in clauses)
+        implications = sum(a < 0 or b < 0 for a, b in (literals for literals in clauses if len(literals) == 2))
         if is_named and implications:
             return "it has named variables and implications"
         if 4 * implications >= len(clauses) > 2:
             return "many clauses are implications"
-        is_signed = any(min(literals, default=0) < 0 for literals in clauses)
-        if len(clauses) > self.highest and (is_signed or all(len(literals) <= 2 for literals in clauses)):
+        if len(clauses) > self.highest and (min(chain.from_iterable(clauses)) < 0 or max(map(len, clauses)) <= 2):
             return "it has more clauses than variables"
         return None
 

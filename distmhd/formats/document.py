@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain, starmap
 from typing import NamedTuple
 
 from distmhd import pulse
@@ -20,7 +21,7 @@ PROJECTION_IGNORED = "the projection is ignored: whole solutions are counted"
 NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 
 _SIGNED_NUMBER = re.compile(f"[-+]?{NUMBER}")
-_BLOCK = 2**18  # characters split into lines at a time, which bounds the memory that lines take
+_BLOCK = 2**14  # characters split into lines at a time, which bounds the memory that lines take
 _MOST_LINE_WARNINGS = 5
 _MAX_DIGITS = 4000  # longer integers take quadratic time to convert
 
@@ -77,18 +78,25 @@ class Document(NamedTuple):
 
     def raw_lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, with its number."""
+        return chain.from_iterable(starmap(self.lines_of, self.blocks()))
+
+    def blocks(self) -> Iterator[tuple[int, str]]:
+        """Some whole lines at a time, with the number of the first, and without the last line end."""
         start, first = 0, 1
         while start < len(self.text):
             pulse.beat()
             end = self.text.find("\n", start + _BLOCK)
             block = self.text[start : len(self.text) if end < 0 else end]
             if not block.isspace():
-                for number, line in enumerate(block.split("\n"), first):
-                    if len(line) > limits.MAX_LITERALS:
-                        self._check_length(number, line)
-                    if line and not line.isspace():
-                        yield number, line
+                yield first, block
             start, first = start + len(block) + 1, first + block.count("\n") + 1
+
+    def lines_of(self, first: int, block: str) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(block.split("\n"), first):
+            if len(line) > limits.MAX_LITERALS:
+                self._check_length(number, line)
+            if line and not line.isspace():
+                yield number, line
 
     def _check_length(self, number: int, line: str) -> None:
         """Refuse a line with more words than any formula within the limits, before it is split."""

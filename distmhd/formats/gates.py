@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import product
+from operator import itemgetter
 
 from distmhd.formats import linear
 from distmhd.formats.document import Document, Origin, Parsed
@@ -58,7 +59,7 @@ class Gates:
 
     def formula(self, document: Document, constraints: list[Constraint], origin: Origin) -> Parsed:
         constraints += self._constraints
-        literals = sum(len(constraint.literals) for constraint in constraints)
+        literals = sum(map(len, map(itemgetter(0), constraints)))
         document.check_size(None, max(self._variables, self._helpers), len(constraints), literals)
         return Parsed(constraints, self._variables, origin, helpers=self._helpers)
 

@@ -1,6 +1,8 @@
 """The one kind of constraint: `low <= weight of the true literals <= high`, on 0/1 variables."""
 
 from collections.abc import Container, Iterator, Sequence
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from distmhd.base import quoted
@@ -36,6 +38,12 @@ class Constraint(NamedTuple):
 def clause(literals: tuple[int, ...], clauses: str) -> Constraint:
     """The constraint that a clause stands for, under one of the readings in CLAUSES."""
     return Constraint(literals, 1, 1 if clauses == "exactly-one" else max(len(literals), 1))
+
+
+def as_constraints(given: Sequence[tuple[int, ...]], clauses: str) -> list[Constraint]:
+    """The same for many clauses, several times as fast."""
+    highs = repeat(1) if clauses == "exactly-one" else map(max, map(len, given), repeat(1))
+    return list(map(partial(tuple.__new__, Constraint), zip(given, repeat(1), highs, repeat(None))))
 
 
 def check_clauses(clauses: str) -> None:

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, chain
+from operator import itemgetter
 from typing import NamedTuple
 
 from distmhd.kernels import _native
@@ -59,15 +60,14 @@ class Component(NamedTuple):
 
     def system(self) -> _native.System:
         """The constraints in the kernels' own form."""
-        rows = self.constraints
-        return _native.System(
-            len(self.distances),
-            array("q", accumulate((len(row.literals) for row in rows), initial=0)),
-            array("q", chain.from_iterable(row.literals for row in rows)),
-            array("q", chain.from_iterable(row.weights or (1,) * len(row.literals) for row in rows)),
-            array("q", (row.low for row in rows)),
-            array("q", (row.high for row in rows)),
-        )
+        literals, lows, highs, weights = (list(map(itemgetter(k), self.constraints)) for k in range(4))
+        starts = array("q", accumulate(map(len, literals), initial=0))
+        if any(weights):
+            terms = array("q", chain.from_iterable(w or (1,) * len(x) for x, w in zip(literals, weights, strict=True)))
+        else:
+            terms = array("q", [1]) * starts[-1]
+        flat = array("q", list(chain.from_iterable(literals)))
+        return _native.System(len(self.distances), starts, flat, terms, array("q", lows), array("q", highs))
 
     @property
     def solution_bytes(self) -> int:

@@ -148,7 +148,7 @@ class TreeSearch:
         if self.best is None:
             with self._spending():
                 self.best = self._descents.insist(int(steps * 2 * self._descents_share()), self._memory)
-        by_model = self.seems_to_compile(4 * seconds)
+        by_model = steps > 0 and self.seems_to_compile(4 * seconds)
         if self.best is None and steps > 2 * self._insisted and (by_model or self.is_design):
             with self._spending():
                 joins = self.modelled[1] if by_model else self._unannealed("stages")

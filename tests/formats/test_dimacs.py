@@ -167,3 +167,14 @@ def test_comments_name_variables_and_solutions_keep_their_numbers():
     assert far.to_json()["names"].items() >= {"1": "Base", "3": "CONFIG_X"}.items()
     assert "1 (Base)" in distmhd.decide(formula)._repr_html_()
     assert parse("c 2 clauses\nc 1 more thing to say\np cnf 9 1\n1 2 0\n")._aliases is None
+
+
+@pytest.mark.parametrize("gap", [" ", "  \t"])
+def test_a_long_file_is_read_in_blocks_as_it_is_line_by_line(gap):
+    rng = random.Random(0)
+    clauses = [tuple(rng.choice([1, -1]) * rng.randint(1, 900) for _ in range(rng.randint(1, 5))) for _ in range(9000)]
+    lines = ["p cnf 900 9000", *(gap.join(map(str, [*literals, 0])) for literals in clauses)]
+    assert [row.literals for row in parse("\n".join(lines)).constraints] == clauses
+    for line, cause in [("901 0", "past the 900"), ("1 x 0", "expected an integer"), ("%", "follows the closing")]:
+        message = refusal("\n".join([*lines[:5000], line, *lines[5001:]]))
+        assert f"line {5001 + (line == '%')}:" in message and cause in message
