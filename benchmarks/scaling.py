@@ -26,7 +26,7 @@ from benchmarks import empty_work, families
 from benchmarks.processes import print_table, require
 from distmhd import pulse
 from distmhd.base.numbers import format_size
-from distmhd.methods import wire
+from distmhd.methods import worker
 from distmhd.run import policy, ray_relay
 from distmhd.run.machine import usable_cores
 from distmhd.run.reducer import Reducer
@@ -130,7 +130,7 @@ def measure_tasks(job: Job, tasks: int) -> tuple[list[Measured], float]:
     measured: list[Measured] = []
     stages: Counter[int] = Counter()
     seconds = 0.0
-    execute, add = wire.execute, Reducer.add
+    execute, add = worker.execute, Reducer.add
 
     def timed_execute(payload: bytes, memory: int) -> bytes:
         nonlocal seconds
@@ -146,7 +146,7 @@ def measure_tasks(job: Job, tasks: int) -> tuple[list[Measured], float]:
         stages[parcel.part] += bool(following)
         return following
 
-    with mock.patch.object(wire, "execute", timed_execute), mock.patch.object(Reducer, "add", recording_add):
+    with mock.patch.object(worker, "execute", timed_execute), mock.patch.object(Reducer, "add", recording_add):
         return measured, solve_again(job, workers=1, tasks=tasks)[1]
 
 

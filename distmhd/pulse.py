@@ -1,6 +1,7 @@
 """The one place where long computations let go: timeouts, cancellation and progress all hang on `beat`.
 
-Python loops call `beat` themselves, and the native kernels call it about twenty times a second.
+Python loops call `beat` themselves, and the native kernels call it about twenty times a second. Those that know how far
+they have come say so.
 """
 
 import time
@@ -11,10 +12,22 @@ from contextvars import ContextVar
 from distmhd.errors import OutOfTimeError
 
 _listeners: ContextVar[tuple[Callable[[], None], ...]] = ContextVar("listeners", default=())
+_gauge: ContextVar["Gauge | None"] = ContextVar("gauge", default=None)
 
 
-def beat() -> None:
-    """Call every listener. A listener stops the computation by raising."""
+class Gauge:
+    """The part of a task that is done. Another thread may read it."""
+
+    fraction = 0.0
+    span = 0.0, 1.0
+    """The present step takes the fraction from the first to the second."""
+
+
+def beat(fraction: float | None = None) -> None:
+    """Call every listener, which stops the computation by raising. `fraction` is of the present step."""
+    if fraction is not None and (gauge := _gauge.get()):
+        begin, end = gauge.span
+        gauge.fraction = max(gauge.fraction, begin + (end - begin) * min(fraction, 1.0))
     for listener in _listeners.get():
         listener()
 
@@ -27,6 +40,27 @@ def listening(listener: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _listeners.reset(token)
+
+
+@contextmanager
+def measuring(gauge: Gauge) -> Iterator[None]:
+    token = _gauge.set(gauge)
+    try:
+        yield
+    finally:
+        _gauge.reset(token)
+
+
+@contextmanager
+def step(share: float) -> Iterator[None]:
+    """The block is this share of what is left of the present step."""
+    gauge = _gauge.get() or Gauge()
+    begin, end = gauge.span
+    gauge.span = begin, (middle := begin + share * (end - begin))
+    try:
+        yield
+    finally:
+        gauge.span = middle, end
 
 
 @contextmanager

@@ -204,7 +204,7 @@ class PairSearch:
             if not self.wanted and not settings.tasks:
                 raise _SettledError
 
-        plan = Farthest(circuits.keep(self.component, tree), tuple(bound.gains), least_gain)
+        plan = Farthest(circuits.keep(self.space, tree), tuple(bound.gains), least_gain)
         with suppress(_SettledError):
             if task := plan.task_for(self.component.subproblem()):
                 self.runs.append(FarthestWork(task, offer).run(settings))

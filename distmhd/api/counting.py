@@ -34,6 +34,7 @@ from distmhd.pulse import time_limit
 from distmhd.results import Count, DistanceCounts, Distribution, Forecast
 from distmhd.results.counts import INSTEAD, LONG_SECONDS
 from distmhd.run import scheduler
+from distmhd.run.outline import outline
 from distmhd.run.settings import Settings
 from distmhd.space import Budget
 from distmhd.tasks import circuits
@@ -195,7 +196,7 @@ def plan(
             _, parcels = work.start(room.task_memory)
         finally:
             circuits.forget()
-    run = scheduler.outline(parcels, settings)
+    run = outline(parcels, settings)
     seconds = run.seconds + time.perf_counter() - start
     rough = bool({"mhd", "wide"} & set(work.methods)) or (seconds > 1e7 and work.methods == ["listing"])
     needs = work.widest, run.tasks, run.workers, run.memory, seconds

@@ -1,8 +1,10 @@
 """The files that a run is to write: checked before it starts, and written once it has its answer."""
 
 import os
+import stat
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from distmhd.base import printable, quoted
 from distmhd.base.numbers import to_decimal
@@ -20,10 +22,10 @@ def plot_format(path: Path) -> str:
     return format
 
 
-def check(plot: Path | None, csv: Path | None, in_use: Iterable[object]) -> None:
+def check(plot: Path | None, csv: Path | None, in_use: Iterable[object], output: Path | None = None) -> None:
     """Refuse a file that cannot be written, or that is one of the paths among `in_use`. No file is changed."""
     taken = [path for path in in_use if isinstance(path, str | os.PathLike)]
-    for flag, path in (("plot", plot), ("csv", csv)):
+    for flag, path in (("plot", plot), ("csv", csv), ("output", output)):
         if path is None:
             continue
         if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
@@ -34,6 +36,8 @@ def check(plot: Path | None, csv: Path | None, in_use: Iterable[object]) -> None
             raise InputError(f"{_name(path)}: this run uses the file already; give --{flag} another name")
         try:
             _try_writing(path)
+            if flag == "output" and _is_replaced(path):
+                _try_writing(_beside(path))
         except OSError as error:
             raise InputError(_unwritable(path, error)) from None
         taken.append(path)
@@ -54,6 +58,34 @@ def write(*saves: tuple[Path | None, Callable[[Path], object]]) -> list[str]:
 def write_or_warn(*saves: tuple[Path | None, Callable[[Path], object]]) -> None:
     for failure in write(*saves):
         warnings.warn(failure, stacklevel=3)
+
+
+def write_whole(path: Path, pieces: Iterable[str]) -> None:
+    """The file is left as it was unless all is written. A pipe or a device is simply written to."""
+    if not _is_replaced(path):
+        with open(path, "w", encoding="utf-8") as file:
+            return file.writelines(pieces)
+    target, draft = os.path.realpath(path), _beside(path)
+    try:
+        with open(draft, "x", encoding="utf-8") as file:
+            with suppress(OSError):
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            file.writelines(pieces)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except BaseException:
+        with suppress(OSError):
+            os.remove(draft)
+        raise
+
+
+def _is_replaced(path: Path) -> bool:
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def _beside(path: Path) -> str:
+    return os.path.join(os.path.dirname(os.path.realpath(path)), f".distmhd-{os.urandom(6).hex()}")
 
 
 def csv_lines(polynomial: Sequence[int], counted: str = "pairs") -> Iterator[str]:

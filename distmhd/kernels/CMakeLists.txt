@@ -14,6 +14,14 @@ nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${SOURCES})
 target_include_directories(_native PRIVATE .)
 target_compile_options(_native PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${DISTMHD_WERROR}>:-Werror>)
 
+file(GLOB HASHED module.cpp */*.?pp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${HASHED})
+foreach(path ${HASHED})
+    file(SHA256 ${path} digest)
+    string(SHA256 DIGEST "${DIGEST}${digest}")
+endforeach()
+set_source_files_properties(core/digest.cpp PROPERTIES COMPILE_DEFINITIONS DISTMHD_SOURCES_DIGEST="${DIGEST}")
+
 # Only these two files may hold vector instructions; vector_path.cpp picks one at run time.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
     target_sources(_native PRIVATE vectors/vector_avx2.cpp vectors/vector_avx512.cpp)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing_extensions import Buffer
 
 CHECK_PRIME: int
+SOURCES_DIGEST: str
 LANES: int
 MOST_LANES: int
 MOST_COVER_ITEMS: int

@@ -26,10 +26,12 @@ static_assert(std::endian::native == std::endian::little, "Bit sets cross to Pyt
 
 namespace distmhd {
 
-void beat() {
+extern const char* const kSourcesDigest;
+
+void beat(std::optional<double> fraction) {
     nb::gil_scoped_acquire gil;
     if (PyErr_CheckSignals()) throw nb::python_error();
-    nb::module_::import_("distmhd.pulse").attr("beat")();
+    nb::module_::import_("distmhd.pulse").attr("beat")(fraction);
 }
 
 namespace {
@@ -344,6 +346,7 @@ void bind_vector_paths(nb::module_& m) {
         throw std::invalid_argument("this processor has no vector path " + name);
     });
     m.def("lane_primes", &lane_primes, Released());
+    m.attr("SOURCES_DIGEST") = kSourcesDigest;
     m.attr("LANES") = kLanes;
     m.attr("MOST_LANES") = kMostLanes;
 }

@@ -5,11 +5,13 @@ from typing import Any
 
 from distmhd.formula import Formula
 from distmhd.methods import counting, wire
-from distmhd.methods.task_work import TaskWork, identity, parcel
+from distmhd.methods.task_work import TaskWork, identity
+from distmhd.methods.worker import parcel
 from distmhd.run.work import Parcel
 from distmhd.space import Budget
 from distmhd.space.simplify import simplify
 from distmhd.space.whole import Whole
+from distmhd.tasks.records import pack, unpack
 
 PATIENCE = 240.0
 """Core-seconds. A component is tried whole while that leaves the run's cores idle for no longer than this."""
@@ -31,11 +33,11 @@ class CountWork(TaskWork):
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
         factors, parcels = self._plan()
-        self.resume(state := wire.pack("count", factors))
+        self.resume(state := pack("count", factors))
         return state, parcels
 
     def resume(self, state: bytes) -> None:
-        (factors,) = wire.unpack("count", state, _STATE)
+        (factors,) = unpack("count", state, _STATE)
         self._sums, self._powers = [total for total, _ in factors], [power for _, power in factors]
 
     def add(self, part: int, result: bytes) -> None:
@@ -45,7 +47,7 @@ class CountWork(TaskWork):
         return prod(map(pow, self._sums, self._powers))
 
     def _plan(self) -> tuple[list[tuple[int, int]], list[Parcel]]:
-        if (whole := Whole.of(simplify(self._formula), self._budget, counting.COUNTING)) is None:
+        if (whole := Whole.of(simplify(self._formula), self.with_crew(self._budget), counting.COUNTING)) is None:
             return [(0, 1)], []
         factors, parcels = [(2, len(whole.simplified.free))], []
         for space, copies in whole.spaces():

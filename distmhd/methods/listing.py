@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
+from distmhd import pulse
 from distmhd.kernels import _native
 from distmhd.model import ZERO, Subproblem
 from distmhd.model.polynomial import add, multiply, trimmed
@@ -17,6 +18,8 @@ from distmhd.tasks.task import Cut, Outcome, Plan, Quote, Task, polynomial_outco
 
 COMPARING = Use(compares_pairs=True, by_symmetry=True, longest=0.1)
 """A search that is this short is done while planning."""
+FIRST_BRANCH_SHARE = 0.25
+"""A guess, for the display of progress."""
 
 
 class Listing(NamedTuple):
@@ -36,7 +39,9 @@ class Listing(NamedTuple):
             if literal := search.first_choice() if self.symmetries else 0:
                 search = _native.Search(system.assuming([*shared, literal]))
             room = listing.fitting_solutions(component, memory) - len(found) // component.solution_bytes
-            if (solutions := search.list(circuits.NO_LIMIT, room)) is None:
+            with pulse.step(FIRST_BRANCH_SHARE if literal else 1):
+                solutions = search.list(circuits.NO_LIMIT, room)
+            if solutions is None:
                 raise MemoryError("the solutions do not fit")
             found += solutions
             if not literal:
@@ -52,34 +57,55 @@ class Listing(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """Compare listed solutions, which stand for the two sides. With no `listed2`, the sides are equal."""
+    """Compare listed solutions, which stand for the two sides."""
 
-    listed1: bytes
-    listed2: bytes | None
-    orbits: tuple[tuple[int, int], ...] = ()
-    """`listed1` has its solutions orbit by orbit: for each size in turn, so many. With none, each is its own."""
+    listed: bytes
+    first: int
+    orbits: tuple[tuple[int, int], ...]
+    """The first side begins at position `first`, and goes orbit by orbit: for each size in turn, so many."""
+    second: tuple[int, int] | None
+    """Where the second side begins and ends. With None, the sides are equal."""
+
+    @staticmethod
+    def between(first: bytes, second: bytes | None, solution_bytes: int) -> "Pairs":
+        listed, count = first + (second or b""), len(first) // solution_bytes
+        return Pairs(listed, 0, ((1, count),), None if second is None else (count, len(listed) // solution_bytes))
+
+    @property
+    def end(self) -> int:
+        return self.first + sum(size * number for size, number in self.orbits)
+
+    @property
+    def compared(self) -> float:
+        """The pairs that the kernel goes through."""
+        columns = (self.end - self.first) / 2 if self.second is None else self.second[1] - self.second[0]
+        return sum(number for _, number in self.orbits) * columns
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         return cutting.expand(task, wanted, _halve)
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
-        value, waiting = ZERO, [Task(problem, self, 0, 0)]
+        component, value, waiting, left = Component.of(problem), ZERO, [Task(problem, self, 1, 0)], 1.0
         while waiting:
-            part, plan, *_ = task = waiting.pop()
+            part, plan, share, _ = task = waiting.pop()
             assert isinstance(plan, Pairs)
             if len(plan.orbits) > 1:
                 waiting += _halve(task) or ()
                 continue
-            listed2, size = plan.listed1 if plan.listed2 is None else plan.listed2, max(dict(plan.orbits), default=1)
-            counts = _native.distance_histogram(plan.listed1, listed2, Component.of(part).distances, size)
-            value = add(value, polynomial_outcome(part, trimmed(counts)).polynomial)
+            width, ((size, _),) = component.solution_bytes, plan.orbits
+            first = self.listed[plan.first * width : plan.end * width]
+            second = first if plan.second is None else self.listed[plan.second[0] * width : plan.second[1] * width]
+            with pulse.step(share / max(left, share, 1e-9)):
+                counts = _native.distance_histogram(first, second, component.distances, size)
+            value, left = add(value, polynomial_outcome(part, trimmed(counts)).polynomial), left - share
         return Outcome({"leaves": 1}, value)
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem, whole=True)
-        require(all(size > 0 and number > 0 for size, number in self.orbits), "an orbit is empty")
-        listed = sum(size * number for size, number in self.orbits) * Component.of(problem).solution_bytes
-        require(not self.orbits or listed == len(self.listed1), "the orbits do not fit the solutions")
+        count, rest = divmod(len(self.listed), Component.of(problem).solution_bytes)
+        require(bool(self.orbits) and all(size > 0 <= number for size, number in self.orbits), "an orbit is empty")
+        ranges = (self.first, self.end), self.second or (0, 0)
+        require(not rest and all(0 <= a <= b <= count for a, b in ranges), "the solutions do not fit the variables")
 
 
 def price(space: Space, rival: float) -> Quote | None:
@@ -88,7 +114,9 @@ def price(space: Space, rival: float) -> Quote | None:
             space.try_listing(inf, inf)
         if space.listed is None:
             return Listing(symmetries)
-        return all_pairs(space.listed, symmetries, len(space.listed)) or Pairs(space.listed, None)
+        pairs = all_pairs(space.component, space.listed, symmetries, len(space.listed))
+        assert pairs
+        return pairs
 
     if space.needs_bounding or (space.component.hidden and not space.is_explicit):
         return None
@@ -98,18 +126,17 @@ def price(space: Space, rival: float) -> Quote | None:
     return Quote(seconds, memory, plan, int(min(solutions, 1e18)))
 
 
-def all_pairs(listed: bytes, symmetries: Symmetries, most: int) -> Pairs | None:
+def all_pairs(component: Component, listed: bytes, symmetries: Symmetries, most: int) -> Pairs | None:
     """Of the listed solutions and their images. None if the images are more than `most`."""
-    if not symmetries:
-        return Pairs(listed, None)
+    if not (symmetries and listed):
+        return Pairs.between(listed, None, component.solution_bytes)
     whole = _native.whole_orbits(listed, symmetries, most)
-    return None if whole is None else Pairs(whole[0], None, tuple(whole[1]))
+    return None if whole is None else Pairs(whole[0], 0, tuple(whole[1]), None)
 
 
 def comparison(component: Component, pairs: Pairs) -> Task:
     """What follows the last task of a Listing."""
-    solutions = len(pairs.listed1) // component.solution_bytes
-    share = sum(number for _, number in pairs.orbits) / solutions if pairs.orbits else 1
+    solutions, share = pairs.end, 2 * pairs.compared / pairs.end**2
     seconds, memory = listing.comparing_seconds(component, solutions), listing.listed_bytes(component, solutions)
     return Task(component.subproblem(), pairs, seconds * share, memory)
 
@@ -134,27 +161,24 @@ def branch_as_search(task: Task) -> list[Task] | None:
 
 
 def _halve(task: Task) -> list[Task] | None:
-    """Orbits of different sizes part first."""
+    """Orbits of different sizes part first, and then the longer side."""
     problem, plan, seconds, memory = task
     assert isinstance(plan, Pairs)
-    width, (listed1, listed2, orbits) = Component.of(problem).solution_bytes, plan
-    (size, number), *others = orbits or [(1, len(listed1) // width)]
-    if listed2 is not None and not others and len(listed2) > max(len(listed1), width):
-        middle = len(listed2) // width // 2 * width
-        halves = listed2[:middle], listed2[middle:]
-        return [Task(problem, plan._replace(listed2=half), seconds / 2, memory * 3 // 4) for half in halves]
-    if not (taken := number if others else number // 2):
-        return None
-    middle = taken * size * width
-    low = Pairs(listed1[:middle], listed2, ((size, taken),))
-    high = Pairs(listed1[middle:], listed2, tuple(others or [(size, number - taken)]))
-    share = middle / len(listed1)
-    if listed2 is not None:
-        return [Task(problem, half, seconds * s, memory * 3 // 4) for half, s in ((low, share), (high, 1 - share))]
-    doubled = replace(problem, p_main=multiply(problem.p_main, (2,)))
-    # The larger orbits have fewer solutions that stand for them.
-    across = Task(doubled, high._replace(listed2=low.listed1), seconds * 2 * share * (1 - share), memory * 3 // 4)
-    return [
-        across,
-        *(Task(problem, half, seconds * s * s, memory // 2) for half, s in ((low, share), (high, 1 - share))),
-    ]
+    (size, number), *others = plan.orbits
+    begin, end = plan.second or (0, 0)
+    if not others and end - begin > max(number, 1):
+        middle = (begin + end) // 2
+        halves = [(problem, plan._replace(second=half)) for half in ((begin, middle), (middle, end))]
+    elif taken := number if others else number // 2:
+        low = plan._replace(orbits=((size, taken),))
+        high = plan._replace(first=low.end, orbits=tuple(others or [(size, number - taken)]))
+        halves = [(problem, low), (problem, high)]
+        if plan.second is None:
+            # The larger orbits have fewer solutions that stand for them.
+            halves.append(
+                (replace(problem, p_main=multiply(problem.p_main, (2,))), high._replace(second=(low.first, low.end)))
+            )
+    else:
+        return [Task(problem, plan._replace(orbits=tuple(others)), seconds, memory)] if others else None
+    total = sum(half.compared for _, half in halves) or 1
+    return [Task(part, half, seconds * half.compared / total, memory * 3 // 4) for part, half in halves]

@@ -65,6 +65,6 @@ def price(space: Space, rival: float) -> Quote | None:
         return None
 
     def plan() -> Orbits:
-        return Orbits(circuits.keep(space.component, best), encoding.whole(), tuple(orbits))
+        return Orbits(circuits.keep(space, best), encoding.whole(), tuple(orbits))
 
     return Quote(seconds(best.circuit, encoding.blocks), memory, plan, best.widest, encoding)

@@ -7,9 +7,6 @@ from distmhd.model import Subproblem
 from distmhd.tasks import cutting
 from distmhd.tasks.task import Cut, Outcome, Task, require
 
-BASE = 1.12
-"""The growth of the time with each variable on random X3SAT. The paper's bound is 1.3298."""
-
 
 class Paper(NamedTuple):
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
@@ -33,5 +30,7 @@ class Paper(NamedTuple):
 
 
 def task_for(problem: Subproblem) -> Task:
+    from distmhd.mhd.algorithm import GROWTH
+
     constrained = len({abs(literal) for row in problem.phi1 for literal in row.literals})
-    return Task(problem, Paper(), 1e-4 * BASE ** min(constrained, 200), 0)
+    return Task(problem, Paper(), 1e-4 * GROWTH ** min(constrained, 200), 0)

@@ -9,12 +9,12 @@ from distmhd.kernels._native import Circuit
 from distmhd.model import Subproblem
 from distmhd.model.polynomial import trimmed
 from distmhd.space import Blueprint, Component, Space
-from distmhd.tasks import circuits, sliced, slices
-from distmhd.tasks.slices import Costing, Cubes, Grid
+from distmhd.tasks import circuits, sliced
+from distmhd.tasks.slices import Costing, Cubes
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require, require_component
 
-MOST_SOLUTIONS = 1 << 48
-"""The kernel's coefficients have up to 96 bits."""
+MOST_VARIABLES = 2000
+"""The kernel takes fewer than 2^48 solutions, so with more than this it is not worth asking."""
 CONTENDER = 3
 """The rough price is within this factor of the true one, so a tree that is further behind is not worked out."""
 
@@ -25,6 +25,7 @@ class Path(NamedTuple):
     """The path leads from this leaf to the root."""
     cubes1: Cubes
     cubes2: Cubes
+    is_rough: bool = False
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         return sliced.by_slices(task, _costing(Component.of(task.problem).distances, self.start), 1, wanted)
@@ -43,24 +44,21 @@ class Path(NamedTuple):
 
 def price(space: Space, rival: float) -> Quote | None:
     """Along the tree that the tree method has found."""
-    if (tree := space.tree(rival)) is None or rough_seconds(space, circuit := tree.circuit) >= CONTENDER * rival:
+    distances = space.component.distances
+    if (tree := space.tree(rival)) is None or rough_seconds(distances, tree.circuit) >= CONTENDER * rival:
         return None
-    start = _native.best_start(circuit, space.component.distances)
-    whole = Grid.of(circuit, circuit)._replace(costing=_costing(space.component.distances, start))
-    grid, cost = slices.cheapest_grid(whole, len(tree.blueprint.joins), 1, space.budget.memory - circuit.bytes)
-    if cost.bytes + circuit.bytes > space.budget.memory:
-        return None
+    start = _native.best_start(tree.circuit, distances)
+    grid, seconds, memory = sliced.planned_grid(space, tree, _costing(distances, start), 1)
 
     def plan() -> Path:
-        return Path(circuits.keep(space.component, tree), start, *grid.cubes())
+        return Path(circuits.keep(space, tree), start, *grid.cubes(), grid.is_rough)
 
-    return Quote(slices.seconds(cost, 1), cost.bytes + circuit.bytes, plan, tree.widest)
+    return Quote(seconds, memory, plan, tree.widest)
 
 
-def rough_seconds(space: Space, circuit: Circuit) -> float:
-    if space.count() >= MOST_SOLUTIONS:
+def rough_seconds(distances: Sequence[int], circuit: Circuit) -> float:
+    if len(distances) > MOST_VARIABLES:
         return inf
-    distances = space.component.distances
     cost = _native.path_cost([circuit], [circuit], distances, _native.best_start(circuit, distances))
     return sqrt(cost.cached_seconds * cost.block_seconds)
 

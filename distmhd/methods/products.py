@@ -51,7 +51,7 @@ def price(space: Space, rival: float) -> Quote | None:
     seconds, memory = _cost(tree.circuit, tree.blueprint.joins, encoding)
     if encoding.fits and memory > space.budget.memory:
         return None
-    return Quote(seconds, memory, lambda: Products(circuits.keep(space.component, tree)), tree.widest)
+    return Quote(seconds, memory, lambda: Products(circuits.keep(space, tree)), tree.widest)
 
 
 def _cost(circuit: Circuit, joins: Joins, encoding: Encoding) -> tuple[float, int]:

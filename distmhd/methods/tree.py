@@ -1,5 +1,7 @@
 """The tree method: a pass over pairs of states along a tree, in vector lanes, for each pair of slices."""
 
+from collections.abc import Sequence
+from functools import partial
 from math import sqrt
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ from distmhd.space import Blueprint, Compiled, Component, Space
 from distmhd.space.multipliers import tighten
 from distmhd.tasks import circuits, cutting, sliced, slices
 from distmhd.tasks.encoding import Encoding, Share, check_answer_size
-from distmhd.tasks.slices import Cubes, Grid
+from distmhd.tasks.slices import Cubes
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
 
 BOUND_SHARE, BOUND_STEPS = 0.05, 80
@@ -23,13 +25,17 @@ class Tree(NamedTuple):
     share: Share
     cubes1: Cubes
     cubes2: Cubes
+    is_rough: bool = False
+    """Each task is to slice further by itself."""
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
         pieces, blocks, parts = wanted.pieces, self.share.blocks, [task]
-        if task.memory > wanted.memory or 2 * pieces > blocks:
+        if task.memory > wanted.memory or 2 * pieces > blocks or self.is_rough:
             # The plan's own slices come first, since each share repeats their setup. New slices come last.
             in_plan = len(self.cubes1) * len(self.cubes2) // (2 if task.problem.has_equal_sides else 1)
-            wanted = wanted._replace(pieces=max(min(pieces, in_plan), -(-pieces // blocks)))
+            wanted = wanted._replace(
+                pieces=pieces if self.is_rough else max(min(pieces, in_plan), -(-pieces // blocks))
+            )
             parts = sliced.by_slices(task, _native.pair_cost, blocks, wanted)
         each = sum(part.seconds for part in parts) / pieces
         return [t for part in parts for t in cutting.by_shares(part, round(part.seconds / each) if each else pieces)]
@@ -47,21 +53,25 @@ class Tree(NamedTuple):
 
 def price(space: Space, rival: float) -> Quote | None:
     """The search for a tree serves the path method too."""
-    tree = space.improve(lambda circuit: min(rough_seconds(space, circuit), path.rough_seconds(space, circuit)), rival)
+    if space.tree(rival) is None:
+        return None
+    tree = space.improve(partial(pass_seconds, space.component.distances, blocks=rough_blocks(space)), rival, True)
     if tree is None or rough_seconds(space, tree.circuit) > path.CONTENDER * min(rival, tree.seconds):
         return None
-    circuit, encoding = tree.circuit, tight_encoding(space, tree)
+    encoding = tight_encoding(space, tree)
     if not encoding.fits:
         return None
-    whole = Grid.of(circuit, circuit)
-    grid, cost = slices.cheapest_grid(
-        whole, len(tree.blueprint.joins), encoding.blocks, space.budget.memory - circuit.bytes
-    )
+    grid, seconds, memory = sliced.planned_grid(space, tree, _native.pair_cost, encoding.blocks)
 
     def plan() -> Tree:
-        return Tree(circuits.keep(space.component, tree), encoding.whole(), *grid.cubes())
+        return Tree(circuits.keep(space, tree), encoding.whole(), *grid.cubes(), grid.is_rough)
 
-    return Quote(slices.seconds(cost, encoding.blocks), cost.bytes + circuit.bytes, plan, tree.widest, encoding)
+    return Quote(seconds, memory, plan, tree.widest, encoding)
+
+
+def pass_seconds(distances: Sequence[int], circuit: Circuit, blocks: int = 0) -> float:
+    """In lanes or along a path, whichever is cheaper, roughly."""
+    return min(_lanes_seconds(circuit, blocks or _blocks(distances, circuit)), path.rough_seconds(distances, circuit))
 
 
 def rough_blocks(space: Space) -> int:
@@ -70,15 +80,24 @@ def rough_blocks(space: Space) -> int:
 
 
 def rough_seconds(space: Space, circuit: Circuit) -> float:
+    return _lanes_seconds(circuit, rough_blocks(space))
+
+
+def _blocks(distances: Sequence[int], circuit: Circuit) -> int:
+    """The same where there is no space to ask."""
+    is_even = circuit.parities(distances) != 0b11
+    return Encoding.for_solutions(circuit.count(), sum(distances) * 3 // 4, is_even, 0 not in distances).blocks
+
+
+def _lanes_seconds(circuit: Circuit, blocks: int) -> float:
     """Slicing brings a pass part of the way from its cost in memory to its cost in the cache."""
     cost = _native.pair_cost([circuit], [circuit])
-    blocks = rough_blocks(space)
     return blocks * sqrt(cost.cached_seconds * cost.block_seconds) - slices.saving(cost, blocks)
 
 
 def tight_encoding(space: Space, tree: Compiled) -> Encoding:
     step_seconds = tree.circuit.bytes * 1e-9 + space.system.variables * 2e-6
-    bound = tighten(space, int(min(BOUND_SHARE * tree.seconds / step_seconds, BOUND_STEPS)))
+    bound = tighten(space, int(min(BOUND_SHARE * tree.seconds / space.trees.cores / step_seconds, BOUND_STEPS)))
     encoding = Encoding.for_space(space, min(bound.distance, sum(space.component.distances)))
     check_answer_size(encoding.bits, encoding.digits)
     return encoding

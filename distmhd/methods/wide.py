@@ -6,7 +6,7 @@ from typing import NamedTuple
 from distmhd.kernels import _native
 from distmhd.model import Subproblem
 from distmhd.space import Blueprint, Compiler, Component, Space, literals_of
-from distmhd.space.trees import crossing_order
+from distmhd.space.crossing import crossing_order
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.slices import Grid, Slice

@@ -14,7 +14,8 @@ from distmhd.kernels._native import LANES
 from distmhd.methods import listing, paper, wire
 from distmhd.methods.bounding import Bounding
 from distmhd.methods.table import cheapest
-from distmhd.methods.task_work import TaskWork, identity, parcel
+from distmhd.methods.task_work import TaskWork, identity
+from distmhd.methods.worker import parcel
 from distmhd.model import ZERO, Constraint, Polynomial, polynomial
 from distmhd.run.work import Parcel
 from distmhd.space import Budget, Component
@@ -23,6 +24,7 @@ from distmhd.space.simplify import simplify
 from distmhd.space.symmetry import Symmetries
 from distmhd.space.whole import Whole, count_solutions
 from distmhd.tasks.encoding import Encoding, check_answer_size
+from distmhd.tasks.records import pack, unpack
 from distmhd.tasks.task import Task, verify
 
 # The peak while an answer is multiplied out and printed, in multiples of its size, and what any process has for it.
@@ -86,16 +88,18 @@ class PolynomialWork(TaskWork):
         return identity(self._formula, None if self._measured is None else sorted(self._measured), self._method)
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
-        planned = (self._plan_by_paper if self._method == "mhd" else self._plan)(self._budget._replace(memory=memory))
+        planned = (self._plan_by_paper if self._method == "mhd" else self._plan)(
+            self.with_crew(self._budget._replace(memory=memory))
+        )
         factors, totals = [factor for factor, _, _ in planned], [total for _, total, _ in planned]
         symmetries = [getattr(task and task.plan, "symmetries", ()) for _, _, task in planned]
-        state = wire.pack("job", tuple(self._free.items()), factors, totals, symmetries, version=len(_STATES))
+        state = pack("job", tuple(self._free.items()), factors, totals, symmetries, version=len(_STATES))
         self.resume(state)
         self.on_plan(sum(task.seconds for _, _, task in planned if task))
         return state, [parcel(task, part) for part, (_, _, task) in enumerate(planned) if task]
 
     def resume(self, state: bytes) -> None:
-        free, factors, *added = wire.unpack("job", state, *_STATES)
+        free, factors, *added = unpack("job", state, *_STATES)
         added += ([None] * len(factors), [()] * len(factors))[len(added) :]
         self._free, self._factors = Counter(dict(free)), list(factors)
         self._sums = [
@@ -123,9 +127,9 @@ class PolynomialWork(TaskWork):
     def _complete(self, component: Component, total: _Sum) -> listing.Pairs:
         """Add the solutions that the search left to symmetry."""
         most = 2 * fitting_solutions(component, max(self._budget.memory, ANSWER_ALLOWANCE))
-        if (pairs := listing.all_pairs(bytes(total.solutions), total.symmetries, most)) is None:
+        if (pairs := listing.all_pairs(component, bytes(total.solutions), total.symmetries, most)) is None:
             raise self._too_many_solutions()
-        total.solutions, total.symmetries = bytearray(pairs.listed1), ()
+        total.solutions, total.symmetries = bytearray(pairs.listed), ()
         return pairs
 
     def _too_many_solutions(self) -> RunError:

@@ -17,6 +17,9 @@ from distmhd.mhd.simplification import simplify
 from distmhd.model import ONE, ZERO, Constraint, Polynomial, Subproblem, distance_weights, polynomial
 from distmhd.pulse import beat
 
+GROWTH = 1.12
+"""Of the time with each variable, on random X3SAT. The paper's bound is 1.3298."""
+
 
 class Case(NamedTuple):
     name: str
@@ -79,7 +82,7 @@ def require_x3sat(constraints: Iterable[Constraint]) -> None:
 
 def solve(problem: Subproblem, counters: Counter[str]) -> Polynomial:
     """The value of an X3SAT subproblem. The counters get the leaves, and how often each case fired."""
-    return run_nested(_evaluate(_checked_node(problem), counters))
+    return run_nested(_evaluate(_checked_node(problem), counters, 0.0, 1.0))
 
 
 def branch(problem: Subproblem, counters: Counter[str]) -> list[Subproblem] | None:
@@ -104,20 +107,33 @@ def _checked_node(problem: Subproblem) -> Node:
     return Node.of(problem)
 
 
-def _evaluate(node: Node, counters: Counter[str]) -> Generator[object, Polynomial, Polynomial]:
-    """The paper's recursive MHD. It yields its calls of itself to `run_nested`."""
+def _evaluate(
+    node: Node, counters: Counter[str], done: float, share: float
+) -> Generator[object, Polynomial, Polynomial]:
+    """The paper's recursive MHD. It yields its calls of itself to `run_nested`.
+
+    Before it, the fraction `done` of the whole is done, and it is thought to be `share` of the whole.
+    """
+    beat(done)
     factors, branchings = _reduce(node, counters)
     if not branchings:
         counters["leaves"] += 1
+    unit = share / (sum(_size(child) for branching in branchings for child in branching.children) or 1)
     for _, case, children in branchings:
         counters[case] += 1
         total = ZERO
         while children:
-            total = polynomial.add(total, (yield _evaluate(children.pop(), counters)))
+            own = unit * _size(children[-1])
+            total = polynomial.add(total, (yield _evaluate(children.pop(), counters, done, own)))
+            done += own
         if not total:
             return ZERO
         factors.append(total)
     return polynomial.product(factors)
+
+
+def _size(node: Node) -> float:
+    return float(GROWTH ** min(len(node.p), 2000))
 
 
 def _reduce(node: Node, counters: Counter[str]) -> tuple[list[Polynomial], list[Branching]]:

@@ -1,19 +1,24 @@
 """Expansion: the open tasks that wait for a worker, cut only shortly before they are needed."""
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from distmhd.base import format_size
 from distmhd.errors import RunError
 from distmhd.run import policy
+from distmhd.run.cutter import Cutter
 from distmhd.run.reducer import Reducer, Tasks, cost
 from distmhd.run.settings import Room, Settings
-from distmhd.run.work import Parcel, Work
+from distmhd.run.work import Parcel
 
 _READY_AHEAD = 256
-"""Cutting pauses once this many tasks are ready, or two for each core. That keeps the driver's memory flat."""
+"""Cutting pauses once this many tasks are ready or coming, or two for each call. So the driver's memory is flat."""
 _MOST_SHRINKS = 12
 """A task that runs out of memory after being halved this often is not short of memory by its size."""
+_TELLING = 0.002
+"""From this fraction on, a task's own progress says more than its estimate."""
 
 
 @dataclass(eq=False, slots=True)
@@ -34,15 +39,18 @@ class Entry:
     """How many of its ancestors ran out of memory."""
     failures: int = 0
     started: float = 0.0
+    """When it started on its worker, once that is known."""
+    fraction: float = 0.0
+    """How far it has come, by its own word."""
     withdrawn: bool = False
 
 
 class Backlog:
     """Hands out the costliest task that is ready, and cuts the others depth first."""
 
-    def __init__(self, work: Work, reducer: Reducer, settings: Settings) -> None:
+    def __init__(self, cutter: Cutter, reducer: Reducer, settings: Settings) -> None:
         self.calibration = policy.Calibration()
-        self._work = work
+        self._cutter = cutter
         self._reducer = reducer
         self._settings = settings
         self._ready: list[tuple[int, float, int, Entry]] = []
@@ -51,8 +59,19 @@ class Backlog:
     def __bool__(self) -> bool:
         return bool(self._ready or self._uncut)
 
+    def __len__(self) -> int:
+        """The tasks that are ready."""
+        return len(self._ready)
+
     def expected_seconds(self, entry: Entry) -> float:
         return max(self.calibration.seconds(entry.parcel.seconds), entry.least_seconds)
+
+    def seconds_left(self, entry: Entry, now: float) -> float:
+        """Of a running task. One that is late, and has not said how far it is, needs as long again as it is late."""
+        elapsed = now - entry.started if entry.started else 0.0
+        if entry.fraction >= _TELLING:
+            return elapsed * (1 - entry.fraction) / entry.fraction
+        return abs(self.expected_seconds(entry) - elapsed)
 
     def admit(self, tasks: Tasks) -> None:
         """Take in tasks that are not pieces of another."""
@@ -62,10 +81,11 @@ class Backlog:
 
     def push(self, entry: Entry) -> None:
         # What comes of a task that ran out of memory goes first, so that a hopeless one is found out soon.
+        entry.started = entry.fraction = 0.0
         heapq.heappush(self._ready, (-entry.shrinks, -entry.parcel.seconds, entry.number, entry))
 
     def peek(self, room: Room) -> Entry | None:
-        """The next task to run. Those before it that need cutting are set aside for `cut_one`."""
+        """The next task to run. Those before it that need cutting are set aside for `request_cuts`."""
         set_aside = []
         while self._ready and ((entry := self._ready[0][-1]).withdrawn or self._needs_cut(entry, room)):
             heapq.heappop(self._ready)
@@ -78,39 +98,38 @@ class Backlog:
         """Remove the task that `peek` gave."""
         heapq.heappop(self._ready)
 
-    def cut_one(self, room: Room) -> bool:
-        """Cut one task, unless enough are ready. Returns whether it did."""
+    def request_cuts(self, room: Room) -> None:
+        """Until enough tasks are ready or coming."""
         self.peek(room)
-        if not self._uncut or len(self._ready) >= max(_READY_AHEAD, 2 * room.cores):
-            return False
-        entry = self._uncut.pop()
-        if not self._needs_cut(entry, room):
-            self.push(entry)
-            return True
-        parcel, too_large = entry.parcel, entry.parcel.memory > room.task_memory
-        pieces = self._work.cut(parcel, policy.first_level(self._pieces(entry, room)), room.task_memory)
-        if pieces == [parcel] or not (too_large or self._settings.tasks or shortens(parcel, pieces)):
-            if parcel.memory > room.lone_memory:
-                raise RunError(
-                    f"a task needs about {format_size(parcel.memory)} of memory and cannot be cut smaller, but "
-                    f"the budget leaves it {format_size(room.lone_memory)}; raise --memory"
-                )
-            entry.whole, entry.alone = True, too_large
-            self.push(entry)
-        else:
-            self._replace(entry, pieces, entry.shrinks)
-        return True
+        while self._uncut and len(self) + self._cutter.coming < max(_READY_AHEAD, 2 * (room.cores + room.queued)):
+            if self._needs_cut(entry := self._uncut.pop(), room):
+                pieces = policy.first_level(self._pieces(entry, room))
+                self._cutter.request(entry.parcel, pieces, room.task_memory, partial(self._take_cut, entry, room))
+            else:
+                self.push(entry)
 
-    def shrink(self, entry: Entry, room: Room) -> bool:
-        """Replace a task that ran out of memory by pieces of half its size. Returns whether that could be done."""
+    def shrink(self, entry: Entry, room: Room, otherwise: Callable[[], None]) -> None:
+        """Replace a task that ran out of memory by pieces of half its size, if that can be done."""
+
+        def take(pieces: list[Parcel]) -> None:
+            return otherwise() if pieces == [entry.parcel] else self._replace(entry, pieces, entry.shrinks + 1)
+
         if entry.shrinks >= _MOST_SHRINKS:
-            return False
+            return otherwise()
         memory = min(entry.parcel.memory or room.task_memory, room.task_memory) // 2
-        pieces = self._work.cut(entry.parcel, 2, max(memory, 1))
-        if pieces == [entry.parcel]:
-            return False
-        self._replace(entry, pieces, entry.shrinks + 1)
-        return True
+        self._cutter.request(entry.parcel, 2, max(memory, 1), take)
+
+    def _take_cut(self, entry: Entry, room: Room, pieces: list[Parcel]) -> None:
+        parcel, too_large = entry.parcel, entry.parcel.memory > room.task_memory
+        if pieces != [parcel] and (too_large or self._settings.tasks or shortens(parcel, pieces)):
+            return self._replace(entry, pieces, entry.shrinks)
+        if parcel.memory > room.lone_memory:
+            raise RunError(
+                f"a task needs about {format_size(parcel.memory)} of memory and cannot be cut smaller, but "
+                f"the budget leaves it {format_size(room.lone_memory)}; raise --memory"
+            )
+        entry.whole, entry.alone = True, too_large
+        self.push(entry)
 
     def pieces_of(self, entry: Entry, parcels: list[Parcel]) -> list[Entry]:
         """The pieces as numbered tasks, which are neither open nor waiting yet."""

@@ -5,7 +5,8 @@
     body   = zlib(msgpack(list))
 
 Integers are little-endian. Each body's CRC starts from that of the one before, so a missing or moved record shows.
-The first record is the identity of the work. `reducer.py` says what the others mean.
+The first record is the identity of the work. `reducer.py` says what the others mean. Version 2 adds shared data, and
+a file of version 1 becomes one of version 2 when a record is added to it.
 """
 
 import errno
@@ -24,7 +25,7 @@ import msgpack
 from distmhd import pulse
 from distmhd.errors import InputError, RunError
 
-VERSION = 1
+VERSION = 2
 _MAGIC = b"distmhd checkpoint\n"
 _HEAD = _MAGIC + struct.pack("<I", VERSION)
 _FRAME = struct.Struct("<III")
@@ -43,6 +44,7 @@ class Checkpoint:
         self._identity = identity
         self._end = 0
         self._chain = 0
+        self._version = VERSION
         self._unsynced = False
         self._synced_at = 0.0
         try:
@@ -77,6 +79,10 @@ class Checkpoint:
                 os.fsync(self._descriptor)
 
     def append(self, record: list[Any]) -> None:
+        if self._version < VERSION:
+            with self._reporting("write"):
+                os.pwrite(self._descriptor, _HEAD, 0)
+            self._version = VERSION
         body = zlib.compress(msgpack.packb(record), 1)
         chain = zlib.crc32(body, self._chain)
         check = zlib.crc32(struct.pack("<II", len(body), chain))
@@ -121,14 +127,15 @@ class Checkpoint:
 
     def _read(self, file: BinaryIO) -> Iterator[list[Any]]:
         head = file.read(len(_HEAD))
-        if len(head) < len(_HEAD) and _HEAD.startswith(head):
+        if len(head) < len(_HEAD) and _MAGIC.startswith(head[: len(_MAGIC)]):
             return
         if not head.startswith(_MAGIC):
             raise InputError(f"{self.path}: this file is not a distmhd checkpoint; name another")
-        if head != _HEAD:
+        self._version = int.from_bytes(head[len(_MAGIC) :], "little")
+        if not 1 <= self._version <= VERSION:
             raise InputError(
-                f"{self.path}: the checkpoint has format {int.from_bytes(head[len(_MAGIC) :], 'little')} and this "
-                f"distmhd reads format {VERSION}; resume with the version that made it, or name another file"
+                f"{self.path}: the checkpoint has format {self._version} and this "
+                f"distmhd reads up to format {VERSION}; resume with the version that made it, or name another file"
             )
         self._end = len(_HEAD)
         while (body := self._read_body(file)) is not None:

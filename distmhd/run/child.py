@@ -9,6 +9,7 @@ import socket
 import struct
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
@@ -56,8 +57,9 @@ class Child:
         self._socket.setblocking(False)
         selector.register(self._socket, selectors.EVENT_READ, self)
 
-    def send(self, message: bytes) -> None:
-        self._outbox += _LENGTH.pack(len(message)) + message
+    def send(self, *parts: bytes) -> None:
+        for part in (_LENGTH.pack(sum(map(len, parts))), *parts):
+            self._outbox += part
         self._flush()
 
     def exchange(self) -> list[bytes]:
@@ -94,7 +96,8 @@ class Child:
 
     def _flush(self) -> None:
         try:
-            del self._outbox[: self._socket.send(self._outbox)]
+            while self._outbox:
+                del self._outbox[: self._socket.send(self._outbox)]
         except BlockingIOError:
             pass
         except ConnectionError:
@@ -110,6 +113,7 @@ class Parent:
         os.set_inheritable(descriptor, False)
         self._socket = socket.socket(fileno=descriptor)
         self._socket.setblocking(True)
+        self._sending = threading.Lock()
 
     def messages(self) -> Iterator[bytes]:
         """Each message, until the parent hangs up or dies."""
@@ -121,7 +125,7 @@ class Parent:
                 yield message
 
     def send(self, message: bytes) -> None:
-        with suppress(ConnectionError):
+        with self._sending, suppress(ConnectionError):
             self._socket.sendall(_LENGTH.pack(len(message)) + message)
 
 

@@ -1,15 +1,16 @@
 """The interface of the executors, and the one that runs tasks in the calling thread."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
+from distmhd import pulse
 from distmhd.errors import DistmhdError, InputError
 from distmhd.run.settings import Room
 
-TaskFunction = Callable[[bytes, int], bytes]
-"""Turns a payload and a memory limit into a result. Workers import it by name, so it is defined at module level."""
+TaskFunction = Callable[..., bytes]
+"""Turns a payload, a memory limit and any shared data into a result. Workers import it by name."""
 
 
 class Status(IntEnum):
@@ -21,54 +22,82 @@ class Status(IntEnum):
     REFUSED = 4
     """The task raised InputError, so trying again is of no use."""
     UNFIT = 5
-    """The worker lacks this version of distmhd."""
+    """The worker lacks this distmhd."""
+    MISPLACED = 6
+    """It failed on a node that fails other tasks too, and there are other nodes."""
+    RUNNING = 7
+
+
+class Order(NamedTuple):
+    """A task for an executor. It may use `limit` bytes, and is thought to need `expected`."""
+
+    ticket: int
+    payload: bytes
+    shared: tuple[bytes, ...]
+    limit: int
+    expected: int
 
 
 class Attempt(NamedTuple):
-    """How one attempt at a task ended."""
+    """How one attempt at a task ended, or how far it has come."""
 
     ticket: int
     status: Status
-    data: bytes
+    data: bytes = b""
     """The result, or else the cause in UTF-8."""
     cpu_seconds: float = 0.0
+    seconds: float = 0.0
+    """Since it started on its worker."""
+    fraction: float = 0.0
+    warning: str = ""
 
 
 class Executor(Protocol):
-    """Runs tasks somewhere. It moves bytes, never retries, and is given at most one task for each core."""
+    """Runs tasks somewhere. It moves bytes, and never retries."""
 
     name: str
+    queues: bool = False
+    """A call may wait for a core, so only a RUNNING attempt shows that it has started."""
+    call_seconds: float = 0.0
+    """What a call costs the driver, if that is enough to give it several short tasks."""
     _room: Room
 
     def room(self) -> Room:
-        """What there is to run on now. On a cluster it changes."""
+        """What there is to run on now. On a cluster it changes, and the first call may wait for the connection."""
         return self._room
 
-    def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
-        """Start a task that may use `limit` bytes and is thought to need `expected`."""
+    def submit(self, call: Sequence[Order]) -> None:
+        """Run these on one core, one after another."""
 
     def wait(self, seconds: float) -> list[Attempt]:
-        """The attempts that have ended, after waiting up to `seconds` for one."""
+        """The news, after waiting up to `seconds` for some."""
 
     def cancel(self, ticket: int) -> None:
         """Stop a task that was submitted and has not ended."""
-
-    def want(self, cores: int) -> None:
-        """Say how many cores the remaining work could use, for a cluster that can grow."""
-        return
 
     def close(self) -> None:
         """Stop every task, and leave no process behind."""
         return
 
 
+class Watch(pulse.Gauge):
+    """Of one attempt, from its start."""
+
+    def __init__(self, ticket: int) -> None:
+        self.ticket, self.started = ticket, time.monotonic()
+
+    def news(self) -> Attempt:
+        return Attempt(self.ticket, Status.RUNNING, seconds=time.monotonic() - self.started, fraction=self.fraction)
+
+
 def run_attempt(
-    function: TaskFunction, ticket: int, payload: bytes, limit: int, passing: tuple[type[Exception], ...] = ()
+    function: TaskFunction, order: Order, watch: Watch, passing: tuple[type[Exception], ...] = ()
 ) -> Attempt:
     """Run one task here. Any exception but those in `passing` becomes the status of the attempt."""
     start = time.process_time()
     try:
-        status, data = Status.DONE, function(payload, limit)
+        with pulse.measuring(watch):
+            status, data = Status.DONE, function(order.payload, order.limit, *order.shared)
     except passing:
         raise
     except MemoryError as error:
@@ -77,7 +106,7 @@ def run_attempt(
         status, data = Status.REFUSED, _cause(error)
     except Exception as error:
         status, data = Status.FAILED, _cause(error)
-    return Attempt(ticket, status, data, time.process_time() - start)
+    return Attempt(order.ticket, status, data, time.process_time() - start, watch.news().seconds)
 
 
 def _cause(error: Exception) -> bytes:
@@ -86,22 +115,26 @@ def _cause(error: Exception) -> bytes:
 
 
 class InProcessExecutor(Executor):
-    """Runs each task within `wait`, with no other thread or process."""
+    """Runs each task within `wait`, with no other thread or process. `on_news` hears of it at each beat."""
 
     name = "in-process"
 
-    def __init__(self, function: TaskFunction, memory: int) -> None:
-        self._function = function
+    def __init__(self, function: TaskFunction, memory: int, on_news: Callable[[Attempt], None]) -> None:
+        self._function, self._on_news = function, on_news
         self._room = Room(1, memory, memory)
-        self._next: tuple[int, bytes, int] | None = None
+        self._next: Order | None = None
 
-    def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
-        self._next = ticket, payload, limit
+    def submit(self, call: Sequence[Order]) -> None:
+        (self._next,) = call
 
     def wait(self, seconds: float) -> list[Attempt]:
-        task, self._next = self._next, None
-        # The run's own timeout comes up through the task, and is no failure of it.
-        return [run_attempt(self._function, *task, passing=(DistmhdError,))] if task else []
+        order, self._next = self._next, None
+        if order is None:
+            return []
+        watch = Watch(order.ticket)
+        with pulse.listening(lambda: self._on_news(watch.news())):
+            # The run's own timeout comes up through the task, and is no failure of it.
+            return [run_attempt(self._function, order, watch, passing=(DistmhdError,))]
 
     def cancel(self, ticket: int) -> None:
         self._next = None

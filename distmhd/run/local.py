@@ -4,18 +4,20 @@ import importlib
 import os
 import selectors
 import signal
-import struct
 import threading
 import time
+from collections.abc import Sequence
+
+import msgpack
 
 from distmhd.run.child import Child, Parent
-from distmhd.run.executor import Attempt, Executor, Status, TaskFunction, run_attempt
+from distmhd.run.executor import Attempt, Executor, Order, Status, TaskFunction, Watch, run_attempt
+from distmhd.run.messages import Sender, as_attempt, received
 from distmhd.run.settings import Room
 
-_REQUEST = struct.Struct("<Q")
-"""The memory limit. The payload follows."""
-_REPLY = struct.Struct("<Bd")
-"""The status and the CPU seconds. The data follow."""
+_AT_ONCE = 8
+"""So many workers start ahead of their tasks, so that they load while the driver plans and cuts."""
+_NEWS_SECONDS = 0.2
 
 
 class LocalExecutor(Executor):
@@ -27,44 +29,43 @@ class LocalExecutor(Executor):
         self._arguments = [str(os.getpid()), function.__module__, function.__name__]
         self._room = room
         self._ticket_of: dict[Child, int | None] = {}
+        self._senders: dict[Child, Sender] = {}
         self._selector = selectors.DefaultSelector()
+        try:
+            for _ in range(min(room.cores, _AT_ONCE)):
+                self._start()
+        except BaseException:
+            self.close()
+            raise
 
-    def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
+    def submit(self, call: Sequence[Order]) -> None:
         worker = self._worker_with(None) or self._start()
-        self._ticket_of[worker] = ticket
-        worker.send(_REQUEST.pack(limit) + payload)
+        (self._ticket_of[worker],) = (order.ticket for order in call)
+        self._senders[worker].submit(call)
 
     def wait(self, seconds: float) -> list[Attempt]:
         attempts = []
         for key, _ in self._selector.select(seconds):
             worker: Child = key.data
-            replies, ticket = worker.exchange(), self._ticket_of[worker]
+            for attempt in map(as_attempt, map(msgpack.unpackb, worker.exchange())):
+                if attempt.ticket == self._ticket_of[worker]:
+                    self._ticket_of[worker] = attempt.ticket if attempt.status is Status.RUNNING else None
+                    attempts.append(attempt)
             if worker.gone:
-                code = worker.end(grace=0.5)
-                del self._ticket_of[worker]
+                ticket, code = self._ticket_of[worker], self._end(worker, grace=0.5)
                 if ticket is not None:
                     attempts.append(_death(ticket, code))
-            elif replies and ticket is not None:
-                self._ticket_of[worker] = None
-                status, cpu_seconds = _REPLY.unpack_from(replies[0])
-                attempts.append(Attempt(ticket, Status(status), replies[0][_REPLY.size :], cpu_seconds))
         return attempts
 
     def cancel(self, ticket: int) -> None:
         if worker := self._worker_with(ticket):
-            worker.end()
-            del self._ticket_of[worker]
-
-    def want(self, cores: int) -> None:
-        """Start workers ahead of their tasks, so that they load while the driver cuts."""
-        while len(self._ticket_of) < min(cores, self._room.cores):
-            self._start()
+            self._end(worker)
 
     def close(self) -> None:
         for worker in self._ticket_of:
             worker.process.kill()
-        while self._ticket_of:
-            self._ticket_of.popitem()[0].end()
+        for worker in list(self._ticket_of):
+            self._end(worker)
         self._selector.close()
 
     def _worker_with(self, ticket: int | None) -> Child | None:
@@ -72,8 +73,12 @@ class LocalExecutor(Executor):
 
     def _start(self) -> Child:
         worker = Child(serve, self._arguments, self._selector)
-        self._ticket_of[worker] = None
+        self._ticket_of[worker], self._senders[worker] = None, Sender(worker)
         return worker
+
+    def _end(self, worker: Child, grace: float = 0.0) -> int:
+        del self._ticket_of[worker], self._senders[worker]
+        return worker.end(grace)
 
 
 def _death(ticket: int, code: int) -> Attempt:
@@ -85,16 +90,20 @@ def _death(ticket: int, code: int) -> Attempt:
 
 def serve(descriptor: int, driver: str, module: str, name: str) -> None:
     """A worker's whole life. The function that it runs is named on its command line, never by a task."""
-    threading.Thread(target=_exit_without, args=(int(driver),), daemon=True).start()
+    parent, watches = Parent(descriptor), list[Watch]()
+
+    def keep_in_touch() -> None:
+        """A busy worker does not read its socket, so it would not notice that the driver was killed."""
+        while os.getppid() == int(driver):
+            time.sleep(_NEWS_SECONDS)
+            for watch in watches[:]:
+                parent.send(msgpack.packb(watch.news()))
+        os._exit(1)
+
+    threading.Thread(target=keep_in_touch, daemon=True).start()
     function = getattr(importlib.import_module(module), name)
-    parent = Parent(descriptor)
-    for request in parent.messages():
-        attempt = run_attempt(function, 0, request[_REQUEST.size :], *_REQUEST.unpack_from(request))
-        parent.send(_REPLY.pack(attempt.status, attempt.cpu_seconds) + attempt.data)
-
-
-def _exit_without(driver: int) -> None:
-    """A busy worker does not read its socket, so it would not notice that the driver was killed."""
-    while os.getppid() == driver:
-        time.sleep(0.2)
-    os._exit(1)
+    for _, (order,) in received(parent.messages()):
+        watches.append(Watch(order.ticket))
+        attempt = run_attempt(function, order, watches[0])
+        watches.clear()
+        parent.send(msgpack.packb(attempt))

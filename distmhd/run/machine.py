@@ -7,11 +7,12 @@ from collections.abc import Iterator
 _PROC = "/proc"
 _CGROUPS = "/sys/fs/cgroup"
 
-# For cgroup v2 and v1: the file of the limit, that of the usage, and the statistic of what the kernel can drop.
+# For cgroup v2 and v1: the file of the limit, that of the usage, and the statistics of the page cache, which the
+# kernel drops before it kills. Files in memory, as in /dev/shm, are in neither.
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", "inactive_file"),
-    ("memory.high", "memory.current", "inactive_file"),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("memory.max", "memory.current", ("active_file", "inactive_file")),
+    ("memory.high", "memory.current", ("active_file", "inactive_file")),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", ("total_active_file", "total_inactive_file")),
 )
 
 
@@ -26,7 +27,9 @@ def available_memory() -> int:
         for limit_file, usage_file, cache in _MEMORY_FILES:
             # Cgroup v1 writes "no limit" as a number near 2^63.
             if 0 < (limit := _number(f"{group}/{limit_file}")) < 1 << 62:
-                used = _number(f"{group}/{usage_file}") - _statistic(f"{group}/memory.stat", cache)
+                used = _number(f"{group}/{usage_file}") - sum(
+                    _statistic(f"{group}/memory.stat", name) for name in cache
+                )
                 free = min(free, max(limit - used, 0))
     return free
 

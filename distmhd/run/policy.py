@@ -2,14 +2,18 @@
 
 import math
 
-from distmhd.run.settings import Settings
+from distmhd.run.settings import Room, Settings
 
 SMALL_SECONDS = 0.5
 """Less work than this stays in-process: a worker takes a fifth of a second to start."""
 TRIAL_SECONDS = 2.0
 """Work that was thought small and has taken this long moves to the workers after all."""
 SHORTEST_SECONDS = 0.1
-"""No task is cut below this for balance. One costs about 0.1 ms to send locally, and some milliseconds on Ray."""
+"""No task is cut below this for balance. One costs about 0.1 ms to send locally."""
+RAY_CALL_SECONDS = 1e-3
+"""What a call costs the driver on Ray. Tasks are kept long enough for it to feed every core."""
+BATCH_CALLS, LARGEST_BATCH = 50, 16
+"""Short tasks share a call until it takes the first times what it costs."""
 CHECKPOINT_SECONDS = 20.0
 """With a checkpoint, tasks are cut to about this, and so stay below twice this. A kill loses only the running ones."""
 CLUSTER_SECONDS = 60.0
@@ -33,7 +37,10 @@ def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) 
     else:
         # A cluster of one core may have two in a moment.
         growing = settings.on_cluster and settings.workers != 1
-        pieces = min(share * tasks_for_balance(max(cores, 1 + growing)), seconds / SHORTEST_SECONDS)
+        # Where the work is too short for all cores, sending the tasks should take about as long as one of them.
+        fed = min(1.5 * cores * RAY_CALL_SECONDS, math.sqrt(RAY_CALL_SECONDS * seconds / max(share, 1e-30)) / 2)
+        shortest = max(SHORTEST_SECONDS, fed if settings.ray else 0)
+        pieces = min(share * tasks_for_balance(max(cores, 1 + growing)), seconds / shortest)
         if settings.on_cluster:
             pieces = max(pieces, seconds / CLUSTER_SECONDS)
         if settings.checkpoint is not None:
@@ -49,6 +56,10 @@ def first_level(pieces: int) -> int:
         return pieces
     levels = math.ceil(math.log(pieces, WIDEST_CUT))
     return round(math.exp(math.log(pieces) / levels))
+
+
+def has_workers(settings: Settings, room: Room) -> bool:
+    return settings.ray is not None or room.cores > 1
 
 
 def is_small(settings: Settings, seconds: float) -> bool:

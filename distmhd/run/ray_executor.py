@@ -1,148 +1,205 @@
 """The executor of Ray tasks, on a connection that is already there. It neither opens nor closes one."""
 
 import importlib
+import importlib.util
 import math
 import platform
 import queue
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import ray
 from ray import exceptions
 
-from distmhd.base import VERSION
-from distmhd.run.executor import Attempt, Executor, Status
+from distmhd.run import policy
+from distmhd.run.executor import Attempt, Executor, Order, Status
+from distmhd.run.fingerprint import fingerprint
+from distmhd.run.messages import as_attempt
+from distmhd.run.nodes import Health
 from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
 
 _SURVEY_SECONDS = 1.0
-"""How often to look for nodes that have joined or left."""
-_REQUEST_SECONDS = 10.0
-"""How often to tell the autoscaler, which itself looks every five seconds."""
-_MOST_GROWTH = 4
-"""The autoscaler is asked for at most this many times the present cores, or 64, since early estimates are rough."""
-
-_Reply = tuple[int, bytes, float]
+"""How often to look for nodes that have joined or left, and for news of the running tasks."""
+_QUEUED = 2
+"""Calls for each core. Ray gives a worker back once its queue is empty, and they are what the autoscaler sees."""
+_LEAST_QUEUED = 16
+_NODE_LABEL = "ray.io/node-id"
 
 
-def _entry_point(module: str, name: str) -> Callable[[bytes, int], _Reply]:
+class _Member(NamedTuple):
+    name: str
+    cores: int
+    memory: int
+
+
+class _Call(NamedTuple):
+    reference: Any
+    tickets: tuple[int, ...]
+    node: str | None
+
+
+def _entry_point(module: str, name: str) -> Callable[..., Any]:
     """What Ray calls. As a closure it travels by value, so that it can speak for a node that lacks distmhd."""
-    wanted, unfit = VERSION, int(Status.UNFIT)
+    wanted, unfit = fingerprint(), int(Status.UNFIT)
 
-    def distmhd_task(payload: bytes, limit: int) -> _Reply:
+    def distmhd_task(board: Any, call: list[tuple[Any, ...]]) -> tuple[str, list[tuple[Any, ...]]]:
+        node = importlib.import_module("ray").get_runtime_context().get_node_id()
         try:
             found = importlib.import_module("distmhd").__version__
+            if importlib.util.find_spec("distmhd.run") and importlib.util.find_spec("distmhd.run.fingerprint"):
+                found = importlib.import_module("distmhd.run.fingerprint").fingerprint()
             if found != wanted:
                 raise ImportError(f"it has version {found}")
-            function = getattr(importlib.import_module(module), name)
+            getattr(importlib.import_module(module), name)
         except (ImportError, AttributeError) as error:
             cause = (
                 f"the node {platform.node()} cannot run distmhd {wanted}: {error}; "
                 "install this version on every node, or use `distmhd submit`, which ships it"
             )
-            return unfit, cause.encode(), 0.0
-        attempt = importlib.import_module("distmhd.run.executor").run_attempt(function, 0, payload, limit)
-        return int(attempt.status), attempt.data, attempt.cpu_seconds
+            return node, [(order[0], unfit, cause.encode()) for order in call]
+        return node, importlib.import_module("distmhd.run.ray_worker").run_call(module, name, board, call)
 
     return distmhd_task
+
+
+def _board() -> Any:
+    """An actor on which workers post how far their tasks are. It too travels by value."""
+
+    class DistmhdBoard:
+        def __init__(self) -> None:
+            self.news: dict[int, tuple[float, float]] = {}
+
+        def post(self, ticket: int, seconds: float, fraction: float) -> None:
+            self.news[ticket] = time.monotonic() - seconds, fraction
+
+        def take(self) -> list[tuple[int, float, float]]:
+            news, self.news = self.news, {}
+            return [(ticket, time.monotonic() - started, fraction) for ticket, (started, fraction) in news.items()]
+
+    return ray.remote(num_cpus=0, max_restarts=-1)(DistmhdBoard).remote()
 
 
 class RayExecutor(Executor):
     """Runs `module.name` as Ray tasks. One thread may wait while another submits and cancels."""
 
-    name = "ray"
+    name, queues, call_seconds = "ray", True, policy.RAY_CALL_SECONDS
 
     def __init__(self, module: str, name: str, settings: Settings, planned: Room) -> None:
         self._settings = settings
         self._planned = self._room = planned
         # Ray would retry a task that was killed for memory without end. The scheduler cuts it instead.
         self._remote = ray.remote(num_cpus=1, max_retries=0)(_entry_point(module, name))
-        self._declaring: dict[int, Any] = {}
-        self._references: dict[int, Any] = {}
-        self._ended: queue.SimpleQueue[tuple[int, Any, Future[_Reply]]] = queue.SimpleQueue()
-        self._largest_node = 0
-        self._requested = 0
-        self._surveyed_at = self._requested_at = -math.inf
+        self._board, self._asked = _board(), False
+        self._declaring: dict[tuple[int, str], Any] = {}
+        self._stored: dict[bytes, Any] = {}
+        self._calls: dict[int, _Call] = {}
+        self._ended: queue.SimpleQueue[tuple[_Call | None, Future[Any]]] = queue.SimpleQueue()
+        self._nodes: dict[str, _Member] = {}
+        self._health, self._lock = Health(), threading.Lock()
+        self._surveyed_at = -math.inf
 
     def room(self) -> Room:
         if time.monotonic() - self._surveyed_at >= _SURVEY_SECONDS:
-            self._room = self._survey()
-            self._surveyed_at = time.monotonic()
+            self._room, self._surveyed_at = self._survey(), time.monotonic()
+            if self._calls and not self._asked:
+                self._asked = True
+                self._board.take.remote().future().add_done_callback(lambda future: self._ended.put((None, future)))
         return self._room
 
-    def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
+    def submit(self, call: Sequence[Order]) -> None:
+        for data in (data for order in call for data in order.shared if data not in self._stored):
+            self._stored[data] = ray.put(data)
+        orders = [(order.ticket, order.payload, [self._stored[d] for d in order.shared], order.limit) for order in call]
         # Ray keeps a queue and leases workers for each distinct demand, so only a few sizes are declared.
-        memory = min(max(1 << expected.bit_length(), PROCESS_MEMORY), limit) + PROCESS_MEMORY
-        memory = min(memory, self._largest_node or memory)
-        if memory not in self._declaring:
-            self._declaring[memory] = self._remote.options(memory=memory)
-        reference = self._references[ticket] = self._declaring[memory].remote(payload, limit)
-        reference.future().add_done_callback(lambda future: self._ended.put((ticket, reference, future)))
+        needs = (min(max(1 << order.expected.bit_length(), PROCESS_MEMORY), order.limit) for order in call)
+        with self._lock:
+            largest = max((node.memory for node in self._nodes.values()), default=0)
+            memory = min(max(needs) + PROCESS_MEMORY, largest or 1 << 62)
+            node = self._health.place(call[0].ticket, [key for key, n in self._nodes.items() if n.memory >= memory])
+            where = node or (f"!in({','.join(sorted(self._health.sick))})" if self._health.sick else "")
+            if (memory, where) not in self._declaring:
+                selector = {_NODE_LABEL: where} if where else None
+                self._declaring[memory, where] = self._remote.options(memory=memory, label_selector=selector)
+            reference = self._declaring[memory, where].remote(self._board, orders)
+            sent = _Call(reference, tuple(order.ticket for order in call), node)
+            self._calls |= dict.fromkeys(sent.tickets, sent)
+        reference.future().add_done_callback(lambda future: self._ended.put((sent, future)))
 
     def wait(self, seconds: float) -> list[Attempt]:
-        attempts = []
+        attempts: list[Attempt] = []
         with suppress(queue.Empty):
             while True:
-                ticket, reference, future = self._ended.get(timeout=seconds)
+                call, future = self._ended.get(timeout=seconds)
                 seconds = 0.0
-                if self._references.get(ticket) is reference:
-                    self._references.pop(ticket, None)
-                    attempts.append(_attempt(ticket, future))
+                if call is None:
+                    self._asked, news = False, () if future.exception() else future.result()
+                    attempts += (Attempt(ticket, Status.RUNNING, seconds=s, fraction=f) for ticket, s, f in news)
+                else:
+                    attempts += self._attempts(call, future)
         return attempts
 
     def cancel(self, ticket: int) -> None:
-        if (reference := self._references.pop(ticket, None)) is not None:
-            ray.cancel(reference)
-
-    def want(self, cores: int) -> None:
-        if not self._settings.on_cluster or time.monotonic() - self._requested_at < _REQUEST_SECONDS:
-            return
-        cores = min(cores, self._settings.workers or cores, max(_MOST_GROWTH * self._room.cores, 64))
-        # A request replaces any other in the cluster, so none is made while the present cores are enough.
-        if cores != self._requested and (self._requested or cores > self._room.cores):
-            self._request(cores)
+        with self._lock:
+            call = self._calls.pop(ticket, None)
+        if call and not any(self._calls.get(other) is call for other in call.tickets):
+            ray.cancel(call.reference)
 
     def close(self) -> None:
         with suppress(exceptions.RayError):
-            for ticket in list(self._references):
+            for ticket in list(self._calls):
                 self.cancel(ticket)
-            if self._requested:
-                self._request(0)
+            ray.kill(self._board)
 
-    def _request(self, cores: int) -> None:
-        from ray.autoscaler.sdk import request_resources
-
-        self._requested, self._requested_at = cores, time.monotonic()
-        with suppress(Exception):  # It is a hint, and not every kind of connection can give it.
-            request_resources(num_cpus=cores)
+    def _attempts(self, call: _Call, future: Future[Any]) -> list[Attempt]:
+        if (error := future.exception()) is None:
+            node, replies = future.result()
+        else:
+            node, replies = call.node, [(ticket, *_failure(error)) for ticket in call.tickets]
+        name = self._nodes[node].name if node in self._nodes else str(node)
+        with self._lock:
+            wanted = [as_attempt(reply) for reply in replies if self._calls.get(reply[0]) is call]
+            for attempt in wanted:
+                del self._calls[attempt.ticket]
+            return [self._health.judged(attempt, node, self._nodes, name) for attempt in wanted]
 
     def _survey(self) -> Room:
-        resources = [node["Resources"] for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
-        nodes = [(int(node["CPU"]), int(node.get("memory", 0))) for node in resources if node.get("CPU", 0) >= 1]
-        if not nodes:
-            return self._planned._replace(cores=1)  # A task that waits for a core is demand to the autoscaler.
-        self._largest_node = max(memory for _, memory in nodes)
-        cores = sum(count for count, _ in nodes)
+        self._nodes = {
+            node["NodeID"]: _Member(
+                f"{node['NodeManagerHostname']} ({node['NodeManagerAddress']}, {node['NodeID'][:8]})",
+                int(node["Resources"]["CPU"]),
+                int(node["Resources"].get("memory", 0)),
+            )
+            for node in ray.nodes()  # type: ignore[no-untyped-call]
+            if node["Alive"] and node["Resources"].get("CPU", 0) >= 1 and node["NodeID"] not in self._health.sick
+        }
+        for call in {id(call): call for call in list(self._calls.values()) if call.node}.values():
+            if call.node not in self._nodes:
+                ray.cancel(call.reference)  # It would wait for that node for ever. This ends it as lost.
+        nodes, most = self._nodes.values(), self._settings.workers
+        cores = max(sum(node.cores for node in nodes), 1)
         if not self._settings.on_cluster:
-            return self._planned._replace(cores=min(cores, self._planned.cores))
-        lone = max(self._largest_node - PROCESS_MEMORY, PROCESS_MEMORY)
-        if self._settings.memory:
-            each = lone = min(self._settings.memory, lone)
+            room, most = self._planned, self._planned.cores if cores > self._planned.cores else None
+        elif not nodes:
+            room = self._planned
         else:
-            each = max(min(memory // count for count, memory in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
-        return Room(min(cores, self._settings.workers or cores), each, lone)
+            lone = max(max(node.memory for node in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
+            each = max(min(node.memory // node.cores for node in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
+            if self._settings.memory:
+                each = lone = min(self._settings.memory, lone)
+            room = Room(cores, each, lone)
+        # Any queued call may start, so a limit on the workers is one on the calls.
+        calls = min(cores + max(_QUEUED * cores, _LEAST_QUEUED * self._settings.on_cluster), most or 1 << 62)
+        return room._replace(cores=min(cores, calls), queued=max(calls - cores, 0))
 
 
-def _attempt(ticket: int, future: Future[_Reply]) -> Attempt:
-    error = future.exception()
-    if error is None:
-        status, data, cpu_seconds = future.result()
-        return Attempt(ticket, Status(status), data, cpu_seconds)
+def _failure(error: BaseException) -> tuple[Status, bytes]:
     if isinstance(error, exceptions.OutOfMemoryError):
-        return Attempt(ticket, Status.OUT_OF_MEMORY, b"Ray killed its worker, as the node was short of memory")
+        return Status.OUT_OF_MEMORY, b"Ray killed its worker, as the node was short of memory"
     lines = str(error).strip().splitlines() or [""]
     if isinstance(error, exceptions.RayTaskError | exceptions.RuntimeEnvSetupError):
-        return Attempt(ticket, Status.FAILED, lines[-1].encode())
-    return Attempt(ticket, Status.LOST, f"{type(error).__name__}: {lines[0]}".encode())
+        return Status.FAILED, lines[-1].encode()
+    return Status.LOST, f"{type(error).__name__}: {lines[0]}".encode()

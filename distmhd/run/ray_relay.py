@@ -17,6 +17,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -24,13 +25,15 @@ import msgpack
 
 from distmhd import pulse
 from distmhd.errors import RunError
+from distmhd.run import policy
 from distmhd.run.child import Child, Parent, import_path
-from distmhd.run.executor import Attempt, Executor, Status, TaskFunction
+from distmhd.run.executor import Attempt, Executor, Order, TaskFunction
+from distmhd.run.messages import Sender, as_attempt, received
 from distmhd.run.settings import Room, Settings
 
 _PATH_VARIABLES = ("RAY_AUTH_TOKEN_PATH", "RAY_TLS_SERVER_CERT", "RAY_TLS_SERVER_KEY", "RAY_TLS_CA_CERT")
-_OBJECT_STORE = 200 << 20
-"""Only large tasks and results pass through it. Ray's default is a third of the machine."""
+_OBJECT_STORE = 400 << 20
+"""Only shared data and large results pass through it. Ray's default is a third of the machine."""
 _LONGEST_FOLDER = 20
 """Ray's sockets lie 85 characters below the temporary folder, and a socket's path stops at 107."""
 _PR_SET_CHILD_SUBREAPER = 36
@@ -64,6 +67,8 @@ def _environment(address: str | None, folder: str) -> dict[str, str]:
     environment = dict(os.environ) | {
         name: os.path.abspath(os.environ[name]) for name in _PATH_VARIABLES if name in os.environ
     }
+    if environment.get("RAY_ADDRESS", "").startswith(("http://", "https://")):
+        del environment["RAY_ADDRESS"]  # That is the job server, for `ray job`. Ray then finds the cluster by itself.
     if address != "local":
         return environment | {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
     for name in ("RAY_ADDRESS", "RAY_AUTH_TOKEN_PATH", "RAY_JOB_CONFIG_JSON_ENV_VAR"):
@@ -72,39 +77,40 @@ def _environment(address: str | None, folder: str) -> dict[str, str]:
 
 
 class RelayExecutor(Executor):
-    """The driver's end. It returns from its constructor once Ray is ready."""
+    """The driver's end. Ray starts or is joined in the background, and `room` waits for that."""
 
-    name = "ray"
+    name, queues, call_seconds = "ray", True, policy.RAY_CALL_SECONDS
 
     def __init__(self, function: TaskFunction, settings: Settings, planned: Room) -> None:
         self._address = settings.ray
         self._room = planned
         self._ready = False
-        self._wanted_at = 0.0
         self._selector = selectors.DefaultSelector()
         self._folder = make_folder()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the executor)
         environment = _environment(settings.ray, self._folder)
         self._child = Child(serve, [self._folder], self._selector, environment, self._log.fileno())
-        try:
-            self._send(function.__module__, function.__name__, settings.ray, settings.workers, settings.memory, planned)
-            while not self._ready:
-                pulse.beat()
-                self.wait(0.05)
-        except BaseException:
-            self.close()
-            raise
+        self._sender = Sender(self._child)
+        self._sender.send(
+            function.__module__, function.__name__, settings.ray, settings.workers, settings.memory, planned
+        )
 
-    def submit(self, ticket: int, payload: bytes, limit: int, expected: int) -> None:
-        self._send("submit", ticket, payload, limit, expected)
+    def room(self) -> Room:
+        while not self._ready:
+            pulse.beat()
+            self.wait(0.05)
+        return self._room
+
+    def submit(self, call: Sequence[Order]) -> None:
+        self._sender.submit(call)
 
     def wait(self, seconds: float) -> list[Attempt]:
-        attempts = []
+        attempts: list[Attempt] = []
         self._selector.select(seconds)
         for message in self._child.exchange():
             match msgpack.unpackb(message):
-                case ["attempt", ticket, status, data, cpu_seconds]:
-                    attempts.append(Attempt(ticket, Status(status), data, cpu_seconds))
+                case ["attempts", some]:
+                    attempts += map(as_attempt, some)
                 case ["room", room]:
                     self._room, self._ready = Room(*room), True
                 case ["error", cause]:
@@ -116,12 +122,7 @@ class RelayExecutor(Executor):
         return attempts
 
     def cancel(self, ticket: int) -> None:
-        self._send("cancel", ticket)
-
-    def want(self, cores: int) -> None:
-        if time.monotonic() - self._wanted_at >= 1.0:
-            self._wanted_at = time.monotonic()
-            self._send("want", min(cores, 1 << 30))
+        self._sender.send("cancel", ticket)
 
     def close(self) -> None:
         if self._child.end(grace=0.8) != 0:
@@ -130,9 +131,6 @@ class RelayExecutor(Executor):
         shutil.rmtree(self._folder, ignore_errors=True)
         self._selector.close()
         self._log.close()
-
-    def _send(self, *message: object) -> None:
-        self._child.send(msgpack.packb(message))
 
     def _failure(self, cause: str) -> RunError:
         if self._ready:
@@ -150,19 +148,17 @@ def serve(descriptor: int, folder: str) -> None:
     os.chdir(folder)  # Ray puts the working folder on every worker's import path.
     adopt_orphans()
     parent = Parent(descriptor)
-    messages = map(msgpack.unpackb, parent.messages())
+    messages = received(parent.messages())
     executors: list[Executor] = []
 
     def obey() -> None:
         try:
             for message in messages:
                 match message:
-                    case ["submit", *task]:
-                        executors[0].submit(*task)
+                    case ["submit", call]:
+                        executors[0].submit(call)
                     case ["cancel", ticket]:
                         executors[0].cancel(ticket)
-                    case ["want", cores]:
-                        executors[0].want(cores)
         except Exception as error:
             parent.send(msgpack.packb(["error", _one_line(error)]))
         finally:
@@ -207,8 +203,8 @@ def _report(executor: Executor, parent: Parent) -> None:
     while True:
         if (room := executor.room()) != reported:
             parent.send(msgpack.packb(["room", reported := room]))
-        for attempt in executor.wait(0.2):
-            parent.send(msgpack.packb(["attempt", *attempt]))
+        if attempts := executor.wait(0.2):
+            parent.send(msgpack.packb(["attempts", attempts]))
 
 
 def _leave(executors: list[Executor], folder: str) -> None:

@@ -6,8 +6,9 @@ Every change is a record in the checkpoint, and resuming replays them, so nothin
     ["cut", number, tasks]     a task is replaced by its pieces
     ["follow", tasks]          a part whose tasks were all added has more
     ["result", number, bytes]  a task is added
+    ["shared", bytes]          data that tasks have in common, numbered from 0
 
-where `tasks` is a list of `[number, payload, part, seconds, memory]`.
+where `tasks` is a list of `[number, payload, part, seconds, memory, the numbers of its shared data...]`.
 """
 
 from collections import Counter
@@ -42,6 +43,8 @@ class Reducer:
         self._next_number = 0
         self._open_in_part: Counter[int] = Counter()
         self._may_follow: set[int] = set()
+        self._shared: list[bytes] = []
+        self._shared_numbers: dict[bytes, int] = {}
 
     def begin(self, memory: int) -> None:
         """Take up the checkpoint, or else plan the work for tasks of `memory` bytes."""
@@ -117,7 +120,21 @@ class Reducer:
 
     def _record(self, *fields: str | int | bytes | Tasks) -> None:
         if self._checkpoint:
-            self._checkpoint.append([_rows(field) if isinstance(field, dict) else field for field in fields])
+            self._checkpoint.append([self._rows(field) if isinstance(field, dict) else field for field in fields])
+
+    def _rows(self, tasks: Tasks) -> list[list[Any]]:
+        for data in (data for parcel in tasks.values() for data in parcel.shared if data not in self._shared_numbers):
+            self._record("shared", data)
+            self._share(data)
+        # msgpack stops at 64 bits, and an estimate past that is over any budget either way.
+        return [
+            [number, payload, part, float(seconds), min(int(memory), 1 << 63), *map(self._shared_numbers.get, shared)]
+            for number, (payload, part, seconds, memory, shared) in tasks.items()
+        ]
+
+    def _share(self, data: bytes) -> None:
+        self._shared_numbers[data] = len(self._shared)
+        self._shared.append(data)
 
     def _replay(self, record: list[Any]) -> None:
         match record:
@@ -134,6 +151,8 @@ class Reducer:
                 self._may_follow -= {parcel.part for parcel in tasks.values()}
             case ["result", int(number), bytes(result)] if number in self.open:
                 self._add(number, result)
+            case ["shared", bytes(data)]:
+                self._share(data)
             case _:
                 raise InputError("a record does not follow from those before it")
 
@@ -141,16 +160,14 @@ class Reducer:
         tasks: Tasks = {}
         for row in rows:
             match row:
-                case [int(number), bytes(payload), int(part), float(seconds), int(memory)] if (
-                    number not in self.open and number not in tasks and min(seconds, part, memory) >= 0
+                case [int(number), bytes(payload), int(part), float(seconds), int(memory), *shared] if (
+                    number not in self.open
+                    and number not in tasks
+                    and min(seconds, part, memory) >= 0
+                    and all(type(k) is int and 0 <= k < len(self._shared) for k in shared)
                 ):
-                    tasks[number] = Parcel(payload, part, seconds, memory)
+                    tasks[number] = Parcel(payload, part, seconds, memory, tuple(self._shared[k] for k in shared))
                     self._next_number = max(self._next_number, number + 1)
                 case _:
                     raise InputError("a task is malformed")
         return tasks
-
-
-def _rows(tasks: Tasks) -> list[list[Any]]:
-    # msgpack stops at 64 bits, and an estimate past that is over any budget either way.
-    return [[n, p.payload, p.part, float(p.seconds), min(int(p.memory), 1 << 63)] for n, p in tasks.items()]

@@ -1,26 +1,30 @@
 """Runs a `Work` to its end: keeps the cores busy, and passes what comes back to the reducer."""
 
 import os
-import sys
 import time
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from copy import copy
+from math import inf
 from typing import NamedTuple
 
 from distmhd import pulse
 from distmhd.errors import InputError, RunError
 from distmhd.run import policy
 from distmhd.run.backlog import Backlog, Entry
-from distmhd.run.executor import Attempt, Executor, InProcessExecutor, Status, TaskFunction
+from distmhd.run.crew import Workers, heed
+from distmhd.run.cutter import Cutter
+from distmhd.run.executor import Attempt, Executor, InProcessExecutor, Order, Status, TaskFunction
 from distmhd.run.progress import Display, Standing
 from distmhd.run.reducer import Reducer, cost
-from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
+from distmhd.run.settings import Room, Settings
 from distmhd.run.stragglers import Races
-from distmhd.run.work import Parcel, Work
+from distmhd.run.work import Work
 
 _TICK_SECONDS = 0.05
 _ATTEMPTS = 4
-_SECONDS_FOR_A_NEW_CORE = 60.0
-"""A node takes a minute or more to start, so a cluster is asked for one core for each minute of work that is left."""
+_RACE_SECONDS = 0.1
+"""How often to look for stragglers."""
 
 
 class RunStats(NamedTuple):
@@ -37,17 +41,6 @@ class RunStats(NamedTuple):
     """The CPU time within the tasks that ended in this run."""
 
 
-class Outline(NamedTuple):
-    """What a run would take, before the work that cutting repeats."""
-
-    workers: int
-    tasks: int
-    memory: int
-    """The peak of the whole run on one machine, and of one task on a cluster."""
-    seconds: float
-    executor: str
-
-
 def run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
     """Add every task's result to `work`. Tasks are run by `function`."""
     try:
@@ -60,34 +53,6 @@ def run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
             else:
                 error.add_note(advice)
         raise
-
-
-def outline(parcels: list[Parcel], settings: Settings) -> Outline:
-    """What `run` would use for these uncut tasks. It neither cuts nor joins a cluster."""
-    room = settings.room()
-    total = sum(map(cost, parcels))
-    seconds = total / 1e6
-    if policy.is_small(settings, seconds) or not _has_workers(settings, room):
-        executor, room = InProcessExecutor.name, Room(1, room.lone_memory, room.lone_memory)
-    else:
-        executor = "ray" if settings.ray else "local"
-    counts = [
-        max(
-            policy.pieces_wanted(settings, room.cores, cost(parcel) / total, cost(parcel) / 1e6),
-            -(-parcel.memory // room.task_memory),
-        )
-        for parcel in parcels
-    ]
-    workers = max(min(room.cores, sum(counts)), 1)
-    longest = max((cost(parcel) / 1e6 / count for parcel, count in zip(parcels, counts, strict=True)), default=0.0)
-    memory = PROCESS_MEMORY + min(max((parcel.memory for parcel in parcels), default=0), room.task_memory)
-    if executor != InProcessExecutor.name and not settings.on_cluster:
-        memory = PROCESS_MEMORY + workers * memory
-    return Outline(workers, sum(counts), memory, max(seconds / workers, longest), executor)
-
-
-def _has_workers(settings: Settings, room: Room) -> bool:
-    return settings.ray is not None or room.cores > 1
 
 
 def _run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
@@ -103,31 +68,21 @@ def _run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
         if settings.progress:
             display = stack.enter_context(closing(Display(lambda: scheduler.standing() if scheduler else None)))
             stack.enter_context(pulse.listening(display.tick))
+        workers = stack.enter_context(closing(Workers(settings, room, function)))
+        if has_workers := policy.has_workers(settings, room):
+            work.employ(workers)
+        if settings.on_cluster:
+            workers.prepare()
         reducer = Reducer(work, checkpoint)
         reducer.begin(room.task_memory)
         resumed = reducer.added
-        scheduler = Scheduler(work, reducer, settings)
+        scheduler = Scheduler(work, reducer, settings, workers.tickets)
 
-        executor: Executor = InProcessExecutor(function, room.lone_memory)
-        scheduler.drive(executor, while_small=_has_workers(settings, room))
+        executor: Executor = InProcessExecutor(function, room.lone_memory, scheduler.take_news)
+        scheduler.drive(executor, while_small=has_workers)
         if reducer.open:
-            executor = stack.enter_context(closing(_start_workers(settings, room, function)))
-            scheduler.drive(executor)
+            scheduler.drive(executor := workers.executor())
         return RunStats(reducer.added, scheduler.most_running, executor.name, resumed, scheduler.cpu_seconds)
-
-
-def _start_workers(settings: Settings, room: Room, function: TaskFunction) -> Executor:
-    if settings.ray is None:
-        from distmhd.run.local import LocalExecutor
-
-        return LocalExecutor(function, room)
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        from distmhd.run.ray_executor import RayExecutor
-
-        return RayExecutor(function.__module__, function.__name__, settings, room)
-    from distmhd.run.ray_relay import RelayExecutor
-
-    return RelayExecutor(function, settings, room)
 
 
 class _NotSmall(BaseException):
@@ -137,15 +92,19 @@ class _NotSmall(BaseException):
 class Scheduler:
     """Decides what runs next, and what is to become of a task that failed."""
 
-    def __init__(self, work: Work, reducer: Reducer, settings: Settings) -> None:
+    def __init__(self, work: Work, reducer: Reducer, settings: Settings, tickets: Iterator[int]) -> None:
         self.most_running = 1
         self.cpu_seconds = 0.0
         self._reducer = reducer
         self._settings = settings
-        self._backlog = Backlog(work, reducer, settings)
+        self._cutter = Cutter(work, tickets)
+        self._backlog = Backlog(self._cutter, reducer, settings)
         self._backlog.admit(reducer.open)
-        self._races = Races(work, reducer, self._backlog, self._withdraw)
+        self._races = Races(self._cutter, reducer, self._backlog, self._withdraw)
         self._running: dict[int, Entry] = {}
+        self._calls: dict[int, set[int]] = {}
+        """For each running task, those of its call that have not ended."""
+        self._calls_running = 0
         self._executor: Executor
         self._room = Room(1, 0, 0)
         self._driving = False
@@ -153,42 +112,54 @@ class Scheduler:
     def drive(self, executor: Executor, while_small: bool = False) -> None:
         """Run tasks until none is open, or with `while_small` until they are better left to workers."""
         self._executor, self._driving = executor, True
-        trial_end = time.monotonic() + policy.TRIAL_SECONDS
+        trial_end, race_at = time.monotonic() + policy.TRIAL_SECONDS, 0.0
         while self._reducer.open:
             pulse.beat()
             if while_small and not policy.is_small(self._settings, self._reducer.open_cost / 1e6):
                 break
             self._room = executor.room()
-            executor.want(self._cores_wanted())
-            self._dispatch()
-            cutting = self._backlog.cut_one(self._room)
-            if not self._backlog and (idle := self._idle_cores()):
-                self._races.start_one(self._running.values(), idle, self._room, time.monotonic())
+            self._backlog.request_cuts(self._room)
+            if not self._backlog and (now := time.monotonic()) >= race_at:
+                if (idle := self._idle_cores() - self._cutter.coming // 2) > 0:
+                    self._races.start(self._running.values(), idle, self._room, now)
+                race_at = now + _RACE_SECONDS
+            has_cut = self._cutter.cut_here(self._is_in_process, not (self._running or self._backlog))
             self._dispatch()
             if not while_small:
-                self._collect(executor.wait(0.0 if cutting or not self._running else _TICK_SECONDS))
+                self._collect(executor.wait(0.0 if has_cut or not self._calls_running else _TICK_SECONDS))
             elif not self._try_in_process(trial_end):
                 break
-        for entry in self._running.values():
-            executor.cancel(entry.number)
+        for entry in list(self._running.values()):
+            self._stop(entry)
             self._backlog.push(entry)
-        self._running.clear()
         self._driving = False
 
     def standing(self) -> Standing:
-        """How far the run has come, counting the running tasks by the time that they have had."""
-        now, reducer = time.monotonic(), self._reducer
-        under_way, longest, overdue = 0.0, 0.0, False
+        """How far the run has come. A running task counts by its own word, or else by the time that it has had."""
+        now, reducer, backlog = time.monotonic(), self._reducer, self._backlog
+        under_way, longest, overdue, calibration = 0.0, 0.0, False, copy(backlog.calibration)
         for entry in self._running.values():
-            expected, elapsed = max(self._backlog.expected_seconds(entry), 1e-6), now - entry.started
-            if not self._races.is_piece(entry):
-                under_way += cost(entry.parcel) * min(elapsed / expected, 0.95)
-                longest = max(longest, expected - elapsed)
-                overdue |= elapsed > 1.5 * expected + 1
+            if not entry.started or self._races.is_piece(entry):
+                continue
+            expected, elapsed = max(backlog.expected_seconds(entry), 1e-6), now - entry.started
+            under_way += cost(entry.parcel) * (entry.fraction or min(elapsed / expected, 0.95))
+            longest = max(longest, backlog.seconds_left(entry, now))
+            overdue |= not entry.fraction and elapsed > 1.5 * expected + 1
+            if entry.fraction:
+                calibration.observe(entry.parcel.seconds, elapsed + backlog.seconds_left(entry, now))
         fraction = (reducer.added_cost + under_way) / max(reducer.added_cost + reducer.open_cost, 1)
-        left = self._backlog.calibration.seconds((reducer.open_cost - under_way) / 1e6) / self._room.cores
-        unknown = not self._driving or (overdue and not (self._backlog and reducer.added))
-        return Standing(fraction, None if unknown else max(left, longest), reducer.added, len(self._running))
+        left = calibration.seconds((reducer.open_cost - under_way) / 1e6) / self._room.cores
+        unknown = not self._driving or (overdue and not (backlog and reducer.added))
+        running = min(len(self._running), self._room.cores)
+        return Standing(fraction, None if unknown else max(left, longest), reducer.added, running)
+
+    def take_news(self, attempt: Attempt) -> None:
+        if entry := self._running.get(attempt.ticket):
+            entry.started, entry.fraction = time.monotonic() - attempt.seconds, attempt.fraction
+
+    @property
+    def _is_in_process(self) -> bool:
+        return isinstance(self._executor, InProcessExecutor)
 
     def _try_in_process(self, end: float) -> bool:
         """Run the submitted task, and return whether the trial may go on."""
@@ -208,44 +179,77 @@ class Scheduler:
         self._collect(attempts)
         return time.monotonic() <= end
 
-    def _cores_wanted(self) -> int:
-        seconds = self._backlog.calibration.seconds(self._reducer.open_cost / 1e6)
-        return int(seconds / _SECONDS_FOR_A_NEW_CORE) + 2
-
     def _idle_cores(self) -> int:
+        """Negative while calls are queued."""
         if len(self._running) == 1 and not self._settings.on_cluster and next(iter(self._running.values())).alone:
-            return 0
-        return max(self._room.cores - len(self._running), 0)
+            return -self._room.queued
+        return self._room.cores - self._calls_running
 
     def _dispatch(self) -> None:
-        while self._idle_cores() and (entry := self._backlog.peek(self._room)):
-            # A cluster places a large task by the memory that it declares. Here we have to make room ourselves.
-            if entry.alone and self._running and not self._settings.on_cluster:
+        while self._idle_cores() + self._room.queued > 0:
+            cut = None if self._is_in_process else self._cutter.next_order(self._room)
+            if not (call := [cut] if cut else self._next_call()):
                 return
+            tickets = {order.ticket for order in call}
+            self._calls |= dict.fromkeys(tickets, tickets)
+            self._calls_running += 1
+            self.most_running = max(self.most_running, min(len(self._running), self._room.cores))
+            self._executor.submit(call)
+
+    def _next_call(self) -> list[Order]:
+        """Short tasks share a call, while that leaves a task for every other call."""
+        call, room = list[Order](), self._room
+        seconds = policy.BATCH_CALLS * self._executor.call_seconds
+        most = min(len(self._backlog) // (room.cores + room.queued), policy.LARGEST_BATCH)
+        while entry := self._backlog.peek(room):
+            seconds -= self._backlog.expected_seconds(entry) if not (entry.failures or entry.alone) else inf
+            # A cluster places a large task by the memory that it declares. Here we have to make room ourselves.
+            if (call and (seconds < 0 or len(call) >= most)) or (
+                entry.alone and self._calls_running and not self._settings.on_cluster
+            ):
+                break
             self._backlog.pop()
-            limit = self._room.lone_memory if entry.alone else self._room.task_memory
-            entry.started = time.monotonic()
             self._running[entry.number] = entry
-            self.most_running = max(self.most_running, len(self._running))
-            expected = limit if entry.alone else entry.parcel.memory
-            self._executor.submit(entry.number, entry.parcel.payload, limit, expected)
+            entry.started = 0.0 if self._executor.queues else time.monotonic()
+            limit, (payload, _, _, memory, shared) = room.lone_memory if entry.alone else room.task_memory, entry.parcel
+            call.append(Order(entry.number, payload, shared, limit, limit if entry.alone else memory))
+        return call
 
     def _withdraw(self, entry: Entry) -> None:
         entry.withdrawn = True
-        if self._running.pop(entry.number, None):
-            self._executor.cancel(entry.number)
+        if entry.number in self._running:
+            self._stop(entry)
+
+    def _stop(self, entry: Entry) -> None:
+        del self._running[entry.number]
+        self._has_ended(entry.number)
+        self._executor.cancel(entry.number)
+
+    def _has_ended(self, ticket: int) -> bool:
+        """False if it was not running."""
+        if call := self._calls.pop(ticket, None):
+            call.remove(ticket)
+            self._calls_running -= not call
+        return call is not None
 
     def _collect(self, attempts: list[Attempt]) -> None:
-        now = time.monotonic()
-        ended = [(entry, attempt) for attempt in attempts if (entry := self._running.pop(attempt.ticket, None))]
+        ended = []
+        for attempt in attempts:
+            heed(attempt)
+            if attempt.status is Status.RUNNING:
+                self.take_news(attempt)
+            elif self._has_ended(attempt.ticket):
+                ended.append((self._running.pop(attempt.ticket, None), attempt))
         if self._room.cores > 1:
             self._dispatch()  # The workers need not wait while the results are added and recorded.
         for entry, attempt in ended:
             self.cpu_seconds += attempt.cpu_seconds
-            if entry.withdrawn:
+            if entry is None:
+                self._cutter.ended(attempt)
+            elif entry.withdrawn:
                 continue
-            if attempt.status is Status.DONE:
-                self._backlog.calibration.observe(entry.parcel.seconds, now - entry.started)
+            elif attempt.status is Status.DONE:
+                self._backlog.calibration.observe(entry.parcel.seconds, attempt.seconds)
                 if not self._races.finished(entry, attempt.data):
                     self._backlog.admit(self._reducer.add(entry.number, attempt.data))
             elif not self._races.failed(entry):
@@ -254,13 +258,14 @@ class Scheduler:
     def _recover(self, entry: Entry, status: Status, cause: str) -> None:
         if status is Status.REFUSED:
             raise InputError(cause)
-        if status is Status.UNFIT:
-            raise RunError(cause)
-        entry.failures += 1
+        entry.failures += status is not Status.MISPLACED
         # The kernel's killing for memory looks like any other, so a task that is lost twice is suspected of it.
-        short_of_memory = status is Status.OUT_OF_MEMORY or (status is Status.LOST and entry.failures > 1)
-        if short_of_memory and self._backlog.shrink(entry, self._room):
-            return
+        if status is Status.OUT_OF_MEMORY or (status is Status.LOST and entry.failures > 1):
+            self._backlog.shrink(entry, self._room, lambda: self._retry(entry, status, cause))
+        else:
+            self._retry(entry, status, cause)
+
+    def _retry(self, entry: Entry, status: Status, cause: str) -> None:
         if status is Status.OUT_OF_MEMORY:
             if entry.alone or self._room.lone_memory <= self._room.task_memory:
                 raise RunError(

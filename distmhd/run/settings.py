@@ -21,6 +21,8 @@ class Room(NamedTuple):
     """The bytes for each task while every core runs one."""
     lone_memory: int
     """The bytes for a task that runs alone."""
+    queued: int = 0
+    """So many more calls than cores may be under way."""
 
 
 @dataclass(frozen=True)

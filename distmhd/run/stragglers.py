@@ -5,17 +5,19 @@ The pieces stay out of the reducer until they have won, so the task or its piece
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 from distmhd.run import policy
 from distmhd.run.backlog import Backlog, Entry, shortens
+from distmhd.run.cutter import Cutter
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room
-from distmhd.run.work import Work
+from distmhd.run.work import Parcel
 
 WORTHWHILE_SECONDS = 2.0
 """A race is for a task that has at least this long to go, since the cut alone can take a second."""
 _OVERDUE = 3.0
-"""At this many times its estimate, the estimate says nothing: the task is raced even by one core."""
+"""At this many times its estimate, a task that tells no progress is raced even by one core."""
 
 
 @dataclass(eq=False)
@@ -28,27 +30,36 @@ class _Race:
 class Races:
     """The races that are under way. `withdraw` stops a task, whether it runs or waits."""
 
-    def __init__(self, work: Work, reducer: Reducer, backlog: Backlog, withdraw: Callable[[Entry], None]) -> None:
-        self._work = work
+    def __init__(self, cutter: Cutter, reducer: Reducer, backlog: Backlog, withdraw: Callable[[Entry], None]) -> None:
+        self._cutter = cutter
         self._reducer = reducer
         self._backlog = backlog
         self._withdraw = withdraw
         self._race_of: dict[Entry, _Race] = {}
-        self._tried: set[int] = set()
+        self._tried: dict[int, object] = {}
+        """The running tasks that have been cut, each with a token that a later attempt does not share."""
 
     def is_piece(self, entry: Entry) -> bool:
         return entry in self._race_of and self._race_of[entry].original is not entry
 
-    def start_one(self, running: Iterable[Entry], idle: int, room: Room, now: float) -> None:
-        """Race the running task that has longest to go, if `idle` cores could beat it."""
+    def start(self, running: Iterable[Entry], idle: int, room: Room, now: float) -> None:
+        """Race the running tasks that have longest to go, as far as `idle` cores could beat them."""
         stragglers = [entry for entry in running if self._is_straggler(entry, idle, now)]
-        if not stragglers:
+        for entry in sorted(stragglers, key=lambda entry: -self._backlog.seconds_left(entry, now)):
+            if idle <= 0 or not self._is_straggler(entry, idle, now):
+                break
+            seconds = now - entry.started + (left := self._backlog.seconds_left(entry, now))
+            cores = min(idle, max(idle // len(stragglers), int(3 * seconds / left)))
+            count = max(min(2 * cores, int(seconds / policy.SHORTEST_SECONDS), policy.WIDEST_CUT), 2)
+            token = self._tried[entry.number] = object()
+            self._cutter.request(
+                entry.parcel, count, room.task_memory, partial(self._race, entry, token, seconds, room)
+            )
+            idle -= cores
+
+    def _race(self, entry: Entry, token: object, seconds: float, room: Room, parcels: list[Parcel]) -> None:
+        if entry.withdrawn or self._tried.get(entry.number) is not token:
             return
-        entry = max(stragglers, key=lambda entry: self._seconds_left(entry, now))
-        self._tried.add(entry.number)
-        seconds = now - entry.started + self._seconds_left(entry, now)
-        count = min(2 * idle, int(seconds / policy.SHORTEST_SECONDS), policy.WIDEST_CUT)
-        parcels = self._work.cut(entry.parcel, max(count, 2), room.task_memory)
         fits = all(parcel.memory <= room.task_memory for parcel in parcels)
         if parcels == [entry.parcel] or not fits or not shortens(entry.parcel, parcels):
             return
@@ -65,7 +76,7 @@ class Races:
 
     def finished(self, entry: Entry, result: bytes) -> bool:
         """Take note of a result. Returns whether a race has kept it; if not, it is for the reducer."""
-        self._tried.discard(entry.number)
+        self._tried.pop(entry.number, None)
         race = self._race_of.get(entry)
         if race is None:
             return False
@@ -79,7 +90,7 @@ class Races:
 
     def failed(self, entry: Entry) -> bool:
         """Take note of a failure. Returns whether it ended a race, which leaves the work to the other side."""
-        self._tried.discard(entry.number)
+        self._tried.pop(entry.number, None)
         race = self._race_of.get(entry)
         if race is None:
             return False
@@ -89,18 +100,15 @@ class Races:
             self._call_off(race)
         return True
 
-    def _seconds_left(self, entry: Entry, now: float) -> float:
-        """A task that is past its estimate is taken to need as long again as it is late."""
-        return abs(self._backlog.expected_seconds(entry) - (now - entry.started))
-
     def _is_straggler(self, entry: Entry, idle: int, now: float) -> bool:
-        elapsed, left = now - entry.started, self._seconds_left(entry, now)
-        if entry.number in self._tried or entry.alone or left < WORTHWHILE_SECONDS:
+        elapsed, left = now - entry.started, self._backlog.seconds_left(entry, now)
+        if entry.number in self._tried or entry.alone or not entry.started or left < WORTHWHILE_SECONDS:
             return False
         if entry in self._race_of and not self._pieces_lead(self._race_of[entry], now):
             return False
         # The pieces start from nothing and repeat some work, so they need a clear margin.
-        return 1.5 * (elapsed + left) / idle < left or elapsed > _OVERDUE * self._backlog.expected_seconds(entry)
+        is_lost = not entry.fraction and elapsed > _OVERDUE * self._backlog.expected_seconds(entry)
+        return 1.5 * (elapsed + left) / idle < left or is_lost
 
     def _pieces_lead(self, race: _Race, now: float) -> bool:
         """Racing a piece gives up its original, so the pieces must have run for as long as the original's lead."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+from distmhd.run.settings import Room
+
 
 class Parcel(NamedTuple):
     """A task in its wire format, with what scheduling needs to know of it."""
@@ -13,6 +15,25 @@ class Parcel(NamedTuple):
     """The expected time on one core."""
     memory: int
     """The expected peak, in bytes, beyond that of an idle worker."""
+    shared: tuple[bytes, ...] = ()
+    """What the payload refers to, and has in common with other tasks. Each travels and is stored once."""
+
+
+class Crew(Protocol):
+    """The run's workers, for tasks that planning needs. Each of those may fail without harm."""
+
+    def prepare(self) -> None:
+        """Begin to start or join the workers."""
+
+    def room(self) -> Room:
+        """Waits for the workers."""
+
+    def submit(self, parcel: Parcel) -> int: ...
+
+    def result(self, ticket: int) -> bytes | None:
+        """Waits for a task, which is given up if it fails or takes far too long."""
+
+    def cancel(self, ticket: int) -> None: ...
 
 
 class Work(Protocol):
@@ -21,6 +42,10 @@ class Work(Protocol):
     def identity(self) -> bytes:
         """A digest of the formula and of the settings that change the answer. It is known before planning."""
         raise TypeError("this work cannot keep a checkpoint")
+
+    def employ(self, crew: Crew) -> None:
+        """Called before `start`, if the run may have workers."""
+        return
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
         """Plan for tasks of at most `memory` bytes. Returns what `resume` needs, and the uncut tasks."""
@@ -35,6 +60,14 @@ class Work(Protocol):
         Their results add up to the task's. One cut makes a few hundred tasks at most, so they may need cutting
         again. The list is empty if the task adds nothing, and is `[whole]` if it cannot be cut.
         """
+
+    def cutting(self, whole: Parcel, pieces: int, memory: int) -> bytes | None:
+        """The payload of a task that does `cut` on a worker, with what `whole` shares. None if there is none."""
+        return None
+
+    def pieces(self, whole: Parcel, result: bytes) -> list[Parcel]:
+        """What `cut` would have returned, from the result of that task."""
+        raise TypeError("this work is not cut on workers")
 
     def add(self, part: int, result: bytes) -> None:
         """Add a task's result to its sum. Order does not matter."""

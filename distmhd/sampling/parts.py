@@ -81,7 +81,7 @@ def part_for(space: Space) -> Part:
     if space.listed is None:
         assert space.compiled
         plan, memory = (
-            samples.Anchors(circuits.keep(component, space.compiled), b"", batch),
+            samples.Anchors(circuits.keep(space, space.compiled), b"", batch),
             space.compiled.circuit.bytes,
         )
     else:

@@ -5,14 +5,14 @@ from collections.abc import Collection
 from fractions import Fraction
 from hashlib import sha256
 from math import inf, isqrt, log, prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from distmhd.formula import Formula
-from distmhd.methods import listing, wire
+from distmhd.methods import listing, wire, worker
 from distmhd.methods.samples import Batch
-from distmhd.methods.task_work import TaskWork, identity, parcel
+from distmhd.methods.task_work import TaskWork, identity
 from distmhd.methods.work import PolynomialWork
 from distmhd.model import ZERO, Polynomial
 from distmhd.pulse import beat
@@ -24,6 +24,7 @@ from distmhd.sampling.parts import Part
 from distmhd.space import Budget, Component, Space
 from distmhd.space.simplify import simplify
 from distmhd.space.whole import Whole
+from distmhd.tasks.records import pack, unpack
 
 COMPILING_SHARE, EXACT_SHARE = 0.45, 0.25
 """Of the time: the most that goes to looking for circuits, and to one component's exact answer."""
@@ -79,11 +80,11 @@ class EstimateWork(TaskWork):
         )
 
     def start(self, memory: int) -> tuple[bytes, list[Parcel]]:
-        self.resume(state := wire.pack("estimate", *self._plan(Budget.of(self._settings)._replace(memory=memory))))
+        self.resume(state := pack("estimate", *self._plan(Budget.of(self._settings)._replace(memory=memory))))
         return state, self.follow_up(0)
 
     def resume(self, state: bytes) -> None:
-        self.exact, self.parts = wire.unpack("estimate", state, _STATE)
+        self.exact, self.parts = unpack("estimate", state, _STATE)
         self._tallies = [Tally(3 + part.degree) for part in self.parts]
         digests = (sha256(f"{self._goal.seed} {number}".encode()).digest() for number in range(len(self.parts)))
         self._waiting = {int.from_bytes(digest[:8]) // 2: {} for digest in digests}
@@ -93,17 +94,16 @@ class EstimateWork(TaskWork):
         seconds = sum(task.seconds for task in tasks) or 1.0
         count = max(int(ROUND_SECONDS * self._cores / seconds), self.observations // 4, 2 * self._cores)
         count = min(count, self._most_observations - self.observations, max(4 * self.observations, 256 * self._cores))
-        size, parcels = min(-(-count // (TASKS_FOR_A_CORE * self._cores)), MOST_IN_A_TASK), []
-        for first in range(self.observations, self.observations + count, size or 1):
+        size, columns = min(-(-count // (TASKS_FOR_A_CORE * self._cores)), MOST_IN_A_TASK), []
+        firsts = range(self.observations, self.observations + count, size or 1)
+        for task, stream in zip(tasks, self._waiting, strict=True):
             beat()
-            for task, stream in zip(tasks, self._waiting, strict=True):
-                plan: Any = task.plan
-                # Equal estimates keep the tasks in order, so that few observations wait for a missing one.
-                own = task._replace(
-                    plan=plan._replace(batch=Batch(stream, first, size)), seconds=size * seconds / len(tasks)
-                )
-                parcels.append(parcel(own, 0))
-        return parcels
+            plan, whole = cast(Any, task.plan), worker.parcel(task, 0)
+            # Equal estimates keep the tasks in order, so that few observations wait for a missing one.
+            each = task._replace(seconds=size * seconds / len(tasks))
+            pieces = [each._replace(plan=plan._replace(batch=Batch(stream, first, size))) for first in firsts]
+            columns.append(worker.parcels(whole, worker.encoded(pieces, task, whole.payload)))
+        return [parcel for row in zip(*columns, strict=True) for parcel in row]
 
     def add(self, part: int, result: bytes) -> None:
         stream, first, rows = wire.decode_outcome(result).observations or (0, 0, ())

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from distmhd.run import machine
 from distmhd.run.settings import Settings
+from distmhd.space.trials import Planners
 
 PORTFOLIO = 8
 """With fewer threads, CP-SAT leaves out some of the strategies that prove bounds."""
@@ -21,6 +22,7 @@ class Budget(NamedTuple):
     """The most seconds to search for trees."""
     persist: Callable[[], bool] = lambda: True
     """Asked whether to look on, where a first look finds nothing quicker than a year."""
+    planners: Planners | None = None
 
     @staticmethod
     def of(settings: Settings) -> "Budget":

@@ -25,7 +25,7 @@ class Blueprint(NamedTuple):
     from_root: bool = False
     hidden: tuple[int, ...] = ()
     packed: bytes = b""
-    """The circuit itself, where rotations have led it to a tree that neither compiler may be able to follow."""
+    """The circuit itself, where it is slow to build, or rotations have led it to a tree that no compiler may follow."""
     cost_rows: int = 0
 
     def component(self, problem: Subproblem) -> Component:
@@ -54,6 +54,7 @@ class Compiler:
     """
 
     def __init__(self, component: Component, fixed: Sequence[int] = ()) -> None:
+        self.whole = component
         self.component, self._fixed, self._limiting = component.base, fixed, component.limiting
         self.system = self.component.system().assuming(fixed) if fixed else self.component.system()
         self.hidden_at_no_cost = component.hidden_at_no_cost
@@ -82,7 +83,8 @@ class Compiler:
     def compile(self, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         """None if it takes more steps or memory."""
         if blueprint.packed:
-            return Compiled(blueprint, _native.unpack_circuit(blueprint.joins, blueprint.packed).assuming(self._fixed))
+            whole = _native.unpack_circuit(blueprint.joins, blueprint.packed)
+            return Compiled(blueprint, whole.assuming(self._fixed))
         if blueprint.from_root:
             return self.resume(self.begin(blueprint), blueprint, steps, memory)
         circuit = _native.build_circuit(self.system, blueprint.joins, min(steps, MOST_STEPS), memory)

@@ -13,10 +13,11 @@ from distmhd.space import listing
 from distmhd.space.budget import Budget
 from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
 from distmhd.space.component import Component, bits_of
+from distmhd.space.crossing import crossing_order
 from distmhd.space.finding import CP_SAT_EFFORT, Finder
 from distmhd.space.leaning import Leaning
 from distmhd.space.symmetry import Symmetries, largest_orbit, symmetries_of
-from distmhd.space.trees import TreeSearch, crossing_order
+from distmhd.space.trees import TreeSearch
 
 if TYPE_CHECKING:
     from distmhd.space.bounding import BranchAndBound
@@ -313,9 +314,9 @@ class Space:
         tree = self.compiled or self.trees.run(rival)
         return tree if tree and tree.circuit.satisfiable else None
 
-    def improve(self, price: Callable[[Circuit], float], rival: float) -> Compiled | None:
+    def improve(self, price: Callable[[Circuit], float], rival: float, for_pairs: bool = False) -> Compiled | None:
         """The same, along the best tree that is found for work whose seconds are `price`."""
-        return self.tree(rival) and self.trees.improve(price, rival)
+        return self.tree(rival) and self.trees.improve(price, rival, for_pairs=for_pairs)
 
     def try_listing(self, seconds: float, most: float) -> bool:
         most = int(min(most, listing.fitting_solutions(self.component, self.budget.memory)))
@@ -330,7 +331,7 @@ class Space:
         self.listed = listing.projected(self.component, listed) if listed and self.component.hidden else listed
 
     def try_compiling(self, effort: float, use: Use) -> bool:
-        self.trees.ceiling = self._listing_with(use).seconds
+        self.trees.ceiling, self.trees.for_pairs = self._listing_with(use).seconds, use.compares_pairs
         self.trees.run(self.listing_seconds(use), effort)
         return self.trees.insist(min(3 * effort, self._affordable(use) / 2)) is not None
 

@@ -2,15 +2,14 @@
 
 Trees for compiling from the leaves come from annealing a model. The model is rough, so each promising tree is compiled
 and priced by the states that really survive, and the recipes that do well get more turns. They share the time with the
-trees of `descents`. Effort is counted in modelled seconds, never by
-the clock, so a plan is repeatable.
+trees of `descents`. Effort is counted in modelled seconds, never by the clock, and the results of trials on workers are
+taken in order, so a plan is repeatable on as many cores.
 """
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf, log2, sqrt
-from typing import NamedTuple
 
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
@@ -18,11 +17,10 @@ from distmhd.kernels._native import Circuit
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
 from distmhd.space.compiler import STEP_SECONDS, Blueprint, Compiled, Compiler
-from distmhd.space.component import Component, Joins
+from distmhd.space.component import Joins
 from distmhd.space.descents import Descents
+from distmhd.space.trials import Recipe, Trial, Tried, run_trial, spent_since
 
-VARIABLE_SECONDS = 4e-6
-LEAST_VERTEX_STEPS = 4000
 THIN_VARIABLE_STEPS = 5000
 MODELLED_BIT_SECONDS = 2e-12
 
@@ -32,21 +30,17 @@ MOST_SECONDS = 60.0
 FIRST_LOOK_SECONDS = 1.5
 # Trees improve ever more slowly, so past a run of this length the effort grows only with its square root.
 LONG_RUN_SECONDS = 30.0
-# Planning has one core and the run has all. Past this many, a better plan is still worth the wait.
+# Where planning has one core, the run has all. Past this many, a better plan is still worth the wait.
 MOST_CORES = 4
+# Workers are started, and then given the trials, once the search has taken this long. More at a time find little more.
+SPREADING_SECONDS = 0.1, 0.3
+MOST_AT_A_TIME = 32
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
 # Equalities compile better from the leaves, so a descent waits until that has failed for this long.
 EQUALITY_SECONDS = 1.0
-# A rotated circuit travels in each task.
+# A rotated circuit has to travel to the workers.
 MOST_PACKED_BYTES = 8 << 20
-
-
-class Recipe(NamedTuple):
-    rows_as_vertices: bool
-    start: str
-    heat: float | None
-    """None leaves the start as it is: on designs such as Latin squares, the model leads away from the best trees."""
 
 
 RECIPES = (
@@ -68,19 +62,28 @@ class TreeSearch:
         self.best: Compiled | None = None
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
-        self.spent = self._spent_before_trial = 0.0
+        self.spent = 0.0
+        self.cores = budget.cores
+        self.for_pairs = False
+        """The tree is for a pass over pairs, which workers can price."""
         self.ceiling = inf
         """No pass over pairs takes much longer than this, whatever the model says."""
         self.is_design = False
         """Symmetries take a variable to most others. The model overrates such formulas by far."""
         self.effort = EFFORT / min(budget.cores, MOST_CORES)
+        self._whole = compiler.whole
         self._compiler, self._system, self._memory = compiler, system, budget.memory
         self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
         self._suits_descents = compiler.is_clausal or bool(component.hidden)
         self._patience, self._persist = budget.patience, budget.persist
-        self._price: Callable[[Circuit], float] = lambda _: 0.0
-        self._marginals: Sequence[float] = ()
-        self._turns = self._trials = self._improved_at = self._insisted = 0
+        self._price: Callable[[Circuit], float] | None = None
+        self._marginals: tuple[float, ...] = ()
+        self._planners, self._at_a_time = None if self._suits_descents else budget.planners, 1
+        self._under_way: deque[tuple[Trial, int]] = deque()
+        self._lead: Tried | None = None
+        """A tree from a worker that is better than `best`, and not yet compiled here."""
+        self._last_spent = 0.0
+        self._turns = self._trials = self._improved_at = self._insisted = self._lost = 0
         self._least_modelled = {False: inf, True: inf}
         self._least_seconds = dict.fromkeys(RECIPES, inf)
         self._size = system.variables
@@ -88,32 +91,61 @@ class TreeSearch:
     def run(self, rival: float, patience: float = inf) -> Compiled | None:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
         rival, end = min(rival, YEAR), self.spent + patience
-        while self.spent < min(self._worth(rival), end, self._patience):
-            self._turns += 1
-            if self._descending < self._descents_share() * self.spent or (self._suits_descents and not self.spent):
-                self._descend_or_rotate(rival)
-            else:
-                with self._spending():
-                    self._trial(self._next_recipe(), rival)
-            outlook = min(rival, self.ceiling, self.best.seconds if self.best else self.modelled_seconds)
-            if self.spent > FIRST_LOOK_SECONDS and outlook >= YEAR and not self._persist():
-                self._patience = 0.0
+        try:
+            while self._take_turn(rival, end):
+                outlook = min(rival, self.ceiling, self._seconds if self._has_tree else self.modelled_seconds)
+                if self.spent > FIRST_LOOK_SECONDS * self._pace and outlook >= YEAR and not self._persist():
+                    self._patience = 0.0
+        finally:
+            while self._planners and self._under_way:
+                self._planners.cancel(self._under_way.pop()[1])
+        if lead := self._lead:
+            with self._spending():
+                self._lead, tree = None, self._from_leaves(lead.joins, 2 * lead.build_steps + 1000, self._memory)
+                self.best = tree._replace(seconds=lead.seconds if self._price else 0.0) if tree else self.best
         return self.best
 
-    def improve(self, price: Callable[[Circuit], float], rival: float, patience: float = inf) -> Compiled | None:
+    def improve(
+        self, price: Callable[[Circuit], float], rival: float, patience: float = inf, for_pairs: bool = False
+    ) -> Compiled | None:
         """`run`, where a tree costs the seconds that `price` gives for its circuit."""
-        self._price, self._least_seconds = price, dict.fromkeys(RECIPES, inf)
+        self._price, self.for_pairs, self._least_seconds = price, for_pairs, dict.fromkeys(RECIPES, inf)
         if self.best:
             with self._spending():
-                tree, self.best = self.best._replace(seconds=price(self.best.circuit)), None
-                if tree.blueprint.from_root:
-                    self._rotate(tree, min(rival, YEAR), 1 / 16)
+                self.best = self.best._replace(seconds=price(self.best.circuit))
+                self._improved_at = self._turns
+                self._note_marginals()
+                if self.best.blueprint.from_root:
+                    self._rotate(self.best, min(rival, YEAR), 1 / 16)
                     self._descending = 0.0
-                else:
-                    self._consider(RECIPES[(self._trials - 1) % len(RECIPES)], tree, min(rival, YEAR))
+            if not self.best.blueprint.from_root:
+                recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
+                self._least_seconds[recipe] = self.best.seconds
+                self._trial(recipe, min(rival, YEAR), self.best.blueprint.joins)
         self.run(rival, patience)
-        self._price = lambda _: 0.0  # It may refer to this search's owner, whose circuits would then stay in a cycle.
+        self._price = None  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best
+
+    def _take_turn(self, rival: float, end: float) -> bool:
+        """Begin a trial or take in the earliest that is under way. False if there is no more to do."""
+        promised = self.spent + len(self._under_way) * self._last_spent / 2
+        if len(self._under_way) >= self._at_a_time or promised >= min(self._worth(rival), end, self._patience):
+            if not (self._planners and self._under_way):
+                return False
+            trial, ticket = self._under_way.popleft()
+            if tried := self._planners.result(ticket):
+                self._take(trial, tried)
+            else:
+                self._dismiss_planners()
+            return True
+        self._turns += 1
+        if self._descending < self._descents_share() * self.spent / self._pace or (
+            self._suits_descents and not self.spent
+        ):
+            self._descend_or_rotate(rival)
+        else:
+            self._trial(self._next_recipe(), rival, self._to_polish())
+        return True
 
     def descend(self, steps: int, rival: float = 0.0) -> None:
         """One trial from the root down."""
@@ -140,7 +172,7 @@ class TreeSearch:
         if seconds > tree.circuit.bytes * 2e-9 and 12 * tree.circuit.bytes < self._memory:
             rotated = tree.rotated(int(seconds / STEP_SECONDS), self._turns)
             if len(rotated.blueprint.packed) <= MOST_PACKED_BYTES:
-                self._keep_if_better(rotated._replace(seconds=self._price(rotated.circuit)))
+                self._keep_if_better(rotated._replace(seconds=self._price(rotated.circuit) if self._price else 0.0))
 
     def insist(self, seconds: float) -> Compiled | None:
         """`run` spreads its effort to find a good tree. This gives the most promising of each kind one long try."""
@@ -193,17 +225,39 @@ class TreeSearch:
         beat()
         before = self._compiler.clock
         yield
-        self.spent += round(self._compiler.clock - before, 6) + self._system.variables * VARIABLE_SECONDS + 1e-4
+        self.spent += spent_since(self._compiler, before)
+
+    @property
+    def _has_tree(self) -> bool:
+        return bool(self.best or self._lead)
+
+    @property
+    def _seconds(self) -> float:
+        """The price of the best tree."""
+        return self._lead.seconds if self._lead else self.best.seconds if self.best else inf
+
+    @property
+    def _pace(self) -> float:
+        """The more trials run at a time, the smaller a share of the whole search each gets."""
+        return max(self._at_a_time / 2, 1)
 
     def _worth(self, rival: float) -> float:
-        """How long the search may take in all."""
-        if self.best is None:
-            return 0 if self.is_over else self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival
-        stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at)
-        if stalled or (self._turns >= len(RECIPES) and self.best.seconds > 30 * rival):
+        """How long the search may take in all, on all its cores."""
+        if not self._has_tree:
+            return (
+                0
+                if self.is_over
+                else self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival * self._pace
+            )
+        stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
+        if stalled or not self._price or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
-        run = min(self.best.seconds, rival)
-        return min(self.effort * min(run, sqrt(run * LONG_RUN_SECONDS)), MOST_SECONDS)
+        effort = EFFORT * self._at_a_time / self.cores if self._at_a_time > 1 else self.effort
+        run = min(self._seconds, rival)
+        return min(
+            effort * min(run, sqrt(run * LONG_RUN_SECONDS * self.cores * self._pace / self._at_a_time)),
+            MOST_SECONDS * self._pace,
+        )
 
     def _descents_share(self) -> float:
         if self.best:
@@ -212,7 +266,7 @@ class TreeSearch:
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1
-        if self.best is None or self._trials <= len(RECIPES):
+        if not self._price or not self._has_tree or self._trials <= len(RECIPES):
             return RECIPES[(self._trials - 1) % len(RECIPES)]
         if self._trials % 4 == 0:
             return RECIPES[self._trials // 4 % len(RECIPES)]
@@ -220,84 +274,106 @@ class TreeSearch:
         good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * least]
         return good[(self._trials - self._trials // 4) % len(good)]
 
-    def _trial(self, recipe: Recipe, rival: float) -> None:
-        self._spent_before_trial = self.spent
-        view, seed = recipe.rows_as_vertices, self._trials
-        graph = _native.Hypergraph(self._system, view, self._marginals, True, seed)
-        seconds = min(self.spent / 8, self._worth(rival) / 12)
-        steps = min(max(int(seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500)), 150 * graph.size**3)
-        raw = recipe.heat is None
-        modelled, joins = graph.find_tree(recipe.start, 0 if raw else steps, recipe.heat or 0.0, seed)
-        self._size = graph.size
-        self.modelled = min(self.modelled, (modelled, tuple(joins)))
-        self._least_modelled[view] = min(self._least_modelled[view], modelled)
+    def _to_polish(self) -> Joins:
+        """Once each recipe has had a turn, every other trial goes on from the best tree."""
+        if not self._price or self._trials <= len(RECIPES) or self._trials % 2:
+            return ()
+        return (
+            self._lead.joins
+            if self._lead
+            else self.best.blueprint.joins
+            if self.best and not self.best.blueprint.from_root
+            else ()
+        )
+
+    def _trial(self, recipe: Recipe, rival: float, given: Joins = ()) -> None:
+        beat()
+        spreads = self._spreads()
+        spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
         # One view can overrate a formula by far, but never by half of the other's exponent.
-        near = 1.25 if raw else 1.05
-        if modelled < min(near * self._least_modelled[view] + 1, 1.5 * self.modelled[0] + 4):
-            self._consider(recipe, self._compile(tuple(joins), rival), rival)
+        near = (1.25 if recipe.heat is None else 1.05) * self._least_modelled[recipe.rows_as_vertices] + 1
+        # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
+        trial = Trial(
+            recipe,
+            self._trials,
+            given,
+            self._marginals,
+            min(spent / 8, worth / 12),
+            min(near, 1.5 * self.modelled[0] + 4),
+            self._steps_for_a_trial(rival),
+            inf if given else 2 * min(self._least_seconds.values()),
+            min(worth / 10, max(spent / 2, 0.02)) if self._price else 0.0,
+            self._free_memory,
+        )
+        if spreads and self._planners:
+            return self._under_way.append((trial, self._planners.submit(self._whole, trial, self.for_pairs)))
+        known = self.best if given and self.best and given == self.best.blueprint.joins else None
+        self._take(trial, *run_trial(self._compiler, trial, self._price or (lambda _: 0.0), known))
+
+    def _spreads(self) -> bool:
+        """Whether the next trial goes to a worker."""
+        self._at_a_time = 1
+        if self._planners and self.spent > SPREADING_SECONDS[0] and (self.for_pairs or not self._price):
+            self._planners.prepare()
+            if self.spent > SPREADING_SECONDS[1]:
+                self.cores = self._planners.cores()
+                self._at_a_time = min(self.cores, MOST_AT_A_TIME)
+        return self._at_a_time > 1
+
+    def _dismiss_planners(self) -> None:
+        """A few lost trials do no harm, but workers that keep failing or never answer would hold up the search."""
+        self._lost += 1
+        if self._planners and self._lost > self._at_a_time // 2 + 1:
+            while self._under_way:
+                self._planners.cancel(self._under_way.pop()[1])
+            self._planners, self._at_a_time = None, 1
+
+    def _take(self, trial: Trial, tried: Tried, tree: Compiled | None = None) -> None:
+        self.spent, self._last_spent = self.spent + tried.spent, tried.spent
+        if not trial.given:
+            view, self._size = trial.recipe.rows_as_vertices, tried.vertices
+            self.modelled = min(self.modelled, (tried.modelled, tried.annealed))
+            if not view or trial.marginals == self._marginals:
+                self._least_modelled[view] = min(self._least_modelled[view], tried.modelled)
+            self._least_seconds[trial.recipe] = min(self._least_seconds[trial.recipe], tried.unpolished)
+        if tree:
+            self._keep_if_better(tree)
+            self._note_marginals()
+        elif tried.seconds < self._seconds:
+            self._improved_at = self._turns if tried.seconds < 0.95 * self._seconds else self._improved_at
+            self._lead = tried
+
+    def _note_marginals(self) -> None:
+        """They make a better model with the rows as vertices, whose figures then begin anew."""
+        if self.best and not self._marginals and not self.best.blueprint.from_root:
+            self._marginals, self._least_modelled[True] = tuple(self.best.circuit.marginals()), inf
 
     def _unannealed(self, start: str) -> Joins:
         return tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree(start, 0, 0.0, 0)[1])
-
-    def _compile(self, joins: Joins, rival: float) -> Compiled | None:
-        return self._priced(self._from_leaves(joins, self._steps_for_a_trial(rival), self._free_memory))
 
     def _from_leaves(self, joins: Joins, steps: int, memory: int) -> Compiled | None:
         return self._compiler.compile(self._compiler.blueprint(joins), steps, memory)
 
     def _steps_for_a_trial(self, rival: float) -> int:
-        if self.best:
-            return 3 * self.best.circuit.build_steps + int(self.best.seconds / 100 / STEP_SECONDS) + 100 * self._size
-        return int(max(self.spent / 2, min(self._worth(rival), 0.06)) / STEP_SECONDS) + 2000 * self._system.variables
+        if self._has_tree:
+            steps = self._lead.build_steps if self._lead else self.best.circuit.build_steps if self.best else 0
+            return 3 * steps + int(min(self._seconds, YEAR) / 50 / max(self.cores, 2) / STEP_SECONDS) + 100 * self._size
+        seconds = max(self.spent / 2 / self._pace, min(self._worth(rival), 0.06))
+        return int(seconds / STEP_SECONDS) + 2000 * self._system.variables
 
     @property
     def _free_memory(self) -> int:
         return max(self._memory - (self.best.circuit.bytes if self.best else 0), 0)
 
     def _priced(self, tree: Compiled | None) -> Compiled | None:
-        return tree._replace(seconds=self._price(tree.circuit)) if tree and tree.circuit.satisfiable else tree
-
-    def _consider(self, recipe: Recipe, tree: Compiled | None, rival: float) -> None:
-        if tree is None:
-            return
-        self._least_seconds[recipe] = min(self._least_seconds[recipe], tree.seconds)
-        if not self._marginals:
-            self._marginals = tree.circuit.marginals()
-            self._least_modelled[True] = inf
-        self._keep_if_better(tree)
-        # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
-        seconds = min(self._worth(rival) / 10, max(self._spent_before_trial / 2, 0.02))
-        promising = tree.seconds <= 2 * min(self._least_seconds.values())
-        if promising and seconds > tree.circuit.bytes * 2e-8 and 12 * tree.circuit.bytes < self._memory:
-            joins = _native.polish(tree.circuit, int(seconds / STEP_SECONDS), self._trials)
-            if polished := self._compile(tuple(joins), rival):
-                self._keep_if_better(polished)
+        return (
+            tree._replace(seconds=self._price(tree.circuit))
+            if tree and tree.circuit.satisfiable and self._price
+            else tree
+        )
 
     def _keep_if_better(self, tree: Compiled) -> None:
-        if self.best is None or tree.seconds < 0.95 * self.best.seconds:
+        if tree.seconds < 0.95 * self._seconds or not self._has_tree:
             self._improved_at = self._turns
-        if self.best is None or tree.seconds < self.best.seconds:
-            self.best = tree
-
-
-def crossing_order(component: Component, joins: Joins, fixed: Collection[int] = ()) -> list[int]:
-    """Where to branch if the tree does not compile: the open shown variables, by the rows that they take off its
-    widest cuts."""
-    rows = [[abs(x) for x in row.literals if abs(x) not in fixed] for row in component.constraints]
-    below: list[Counter[int]] = [Counter() for _ in component.distances]
-    for r, row in enumerate(rows):
-        for x in row:
-            below[x - 1][r] += 1
-    load = [0] * len(rows)
-    for left, right in zip(joins[::2], joins[1::2], strict=True):
-        beat()
-        crossing = Counter({r: k for r, k in (below[left] + below[right]).items() if k < len(rows[r])})
-        below[left], below[right] = Counter(), Counter()
-        below.append(crossing)
-        for r in crossing:
-            load[r] += 1 << len(crossing)
-    scores = {x: 0 for x in range(1, len(component.distances) + 1) if x not in fixed}
-    for row, weight in zip(rows, load, strict=True):
-        for x in row:
-            scores[x] += weight // len(row)
-    return sorted(scores.keys() - set(component.hidden), key=lambda x: (-scores[x], x))
+        if tree.seconds < self._seconds or not self._has_tree:
+            self.best, self._lead = tree, None

@@ -5,18 +5,25 @@ from functools import lru_cache
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
 from distmhd.model import Constraint, Subproblem
-from distmhd.space import Blueprint, Compiled, Compiler, Component, literals_of
+from distmhd.space import Blueprint, Compiled, Compiler, Space, literals_of
 
 NO_LIMIT = 1 << 62
+SLOW_STEPS = 3_000_000
+MOST_SHARED_BYTES = 128 << 20
 
 _Kept = dict[tuple[tuple[Constraint, ...], Blueprint], Circuit]
 _kept: _Kept = {}
 
 
-def keep(component: Component, tree: Compiled) -> Blueprint:
+def keep(space: Space, tree: Compiled) -> Blueprint:
+    """For the tasks. Where building the circuit takes long, it travels with them."""
+    blueprint, circuit, _ = tree
+    is_slow = circuit.build_steps > max(SLOW_STEPS, circuit.bytes)
+    if is_slow and space.trees.cores > 1 and circuit.bytes < min(MOST_SHARED_BYTES, space.budget.memory // 20):
+        blueprint = blueprint._replace(packed=circuit.packed())
     _kept.clear()
-    _kept[component.constraints, tree.blueprint] = tree.circuit
-    return tree.blueprint
+    _kept[space.component.constraints, blueprint] = circuit
+    return blueprint
 
 
 @lru_cache(1)

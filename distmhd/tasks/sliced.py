@@ -4,22 +4,39 @@ from collections.abc import Mapping
 from typing import Any
 
 from distmhd.model import Subproblem
-from distmhd.space import literals_of
+from distmhd.space import Compiled, Space, literals_of
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.slices import Costing, Cubes, Grid
 from distmhd.tasks.task import Cut, Task
 
+EFFORT = 0.04
+"""The share of a run for which the driver slices. The rest is left to the tasks."""
 CUTTING_BYTES = 64 << 20
-"""What the driver may hold in slices while it cuts, however small the budget of a task."""
+"""What a cut may hold in slices, however small the budget of a task."""
+
+
+def planned_grid(space: Space, tree: Compiled, costing: Costing, blocks: int) -> tuple[Grid, float, int]:
+    """With its seconds and bytes."""
+    circuit = tree.circuit
+    whole, memory = Grid.of(circuit, circuit)._replace(costing=costing), space.budget.memory - circuit.bytes
+    grid, cost = slices.cheapest_grid(whole, len(tree.blueprint.joins), blocks, memory, EFFORT / space.trees.cores)
+    seconds, size = grid.demand(blocks, cost)
+    return grid, seconds, size + circuit.bytes
 
 
 def grid_of(problem: Subproblem, plan: Any, costing: Costing, memory: int) -> Grid:
-    return Grid.of(*circuits.sides(problem, plan.blueprint, memory), plan.cubes1, plan.cubes2)._replace(costing=costing)
+    return Grid.of(*circuits.sides(problem, plan.blueprint, memory), plan.cubes1, plan.cubes2)._replace(
+        costing=costing, is_rough=plan.is_rough
+    )
 
 
 def grid_to_run(problem: Subproblem, plan: Any, costing: Costing, blocks: int, memory: int) -> Grid:
     grid = grid_of(problem, plan, costing, memory)
-    return grid if grid.cost().bytes <= memory else slices.fitting_grid(grid, len(plan.blueprint.joins), blocks, memory)
+    return (
+        grid
+        if not grid.is_rough and grid.cost().bytes <= memory
+        else slices.fitting_grid(grid, len(plan.blueprint.joins), blocks, memory)
+    )
 
 
 def by_slices(task: Task, costing: Costing, blocks: int, wanted: Cut) -> list[Task]:
@@ -42,9 +59,9 @@ def by_slices(task: Task, costing: Costing, blocks: int, wanted: Cut) -> list[Ta
 
     def costed(problem: Subproblem, cubes1: Cubes, cubes2: Cubes) -> Task:
         rows = [named[frozenset((*literals_of(problem.s1), *cube))] for cube in cubes1]
-        cost = Grid(rows, [named[frozenset((*literals_of(problem.s2), *cube))] for cube in cubes2], costing).cost()
-        child = plan._replace(cubes1=cubes1, cubes2=cubes2)
-        return Task(problem, child, slices.seconds(cost, blocks), int(cost.bytes))
+        columns = [named[frozenset((*literals_of(problem.s2), *cube))] for cube in cubes2]
+        child = plan._replace(cubes1=cubes1, cubes2=cubes2, is_rough=grid.is_rough)
+        return Task(problem, child, *Grid(rows, columns, costing, grid.is_rough).demand(blocks))
 
     def split(parent: Task) -> list[Task] | None:
         own: Any = parent.plan

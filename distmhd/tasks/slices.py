@@ -5,18 +5,23 @@ for each pair of leaves. Memory is several times slower than the cache, so this 
 """
 
 from collections.abc import Callable, Sequence
+from math import inf
 from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit, PairCost
+from distmhd.space.compiler import STEP_SECONDS
 
 Cubes = tuple[tuple[int, ...], ...]
 """The leaves of a decision tree over one side, each as the literals on its path."""
 
 Costing = Callable[[list[Circuit], list[Circuit]], PairCost]
 
+SPLIT_BYTE_SECONDS = 1e-8
 # Costing a grid takes time in proportion to its pairs of slices times its nodes.
 MOST_PAIR_NODES = 50_000_000
+REFINED_COST, REFINED_BYTES = 1.5, 400 << 20
+"""What a pass will take once it is refined: so many times its cost in the cache, and tables of this size."""
 
 
 class Slice(NamedTuple):
@@ -31,6 +36,8 @@ class Grid(NamedTuple):
     slices2: list[Slice]
     costing: Costing = _native.pair_cost
     """Of the pass that it is for."""
+    is_rough: bool = False
+    """Its refinement is unfinished, and left to the tasks."""
 
     @staticmethod
     def of(first: Circuit, second: Circuit, cubes1: Cubes = ((),), cubes2: Cubes = ((),)) -> "Grid":
@@ -49,6 +56,16 @@ class Grid(NamedTuple):
     def cost(self) -> PairCost:
         return self.costing(*self.circuits())
 
+    def demand(self, blocks: int, cost: PairCost | None = None) -> tuple[float, int]:
+        """Seconds and bytes."""
+        cost = cost or self.cost()
+        if not self.is_rough:
+            return seconds(cost, blocks), int(cost.bytes)
+        held = 8 * sum(circuit.bytes for circuit in set().union(*self.circuits()))
+        return min(seconds(cost, blocks), REFINED_COST * blocks * cost.cached_seconds), int(
+            min(cost.bytes, REFINED_BYTES + held)
+        )
+
     @property
     def pairs(self) -> int:
         count = len(self.slices1)
@@ -61,7 +78,7 @@ class Grid(NamedTuple):
     def refined(self) -> "Grid | None":
         """With the larger slices split in two. None if each slice has one solution at most."""
         slices1 = _split_larger(self.slices1)
-        grid = Grid(slices1, slices1 if self.slices1 is self.slices2 else _split_larger(self.slices2), self.costing)
+        grid = Grid(slices1, slices1 if self.slices1 is self.slices2 else _split_larger(self.slices2), *self[2:])
         return grid if grid.pairs > self.pairs else None
 
 
@@ -74,17 +91,26 @@ def saving(cost: PairCost, blocks: int) -> float:
     return max(blocks * cost.saved_seconds - 4 * cost.exact_seconds, 0.0)
 
 
-def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int) -> tuple[Grid, PairCost]:
-    """The quickest refinement that fits `memory`, or else the smallest that was found."""
+def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int, effort: float = inf) -> tuple[Grid, PairCost]:
+    """The quickest refinement that fits `memory`, or else the smallest that was found.
+
+    Past the share `effort` of the pass's own time, it gives a rough grid if that will do.
+    """
 
     def rank(cost: PairCost) -> tuple[float, float]:
         return max(cost.bytes, memory), seconds(cost, blocks)
 
-    best = current = grid, grid.cost()
+    start, best = _native.steps_taken(), (grid._replace(is_rough=False), grid.cost())
+    current = best
     while 4 * current[0].pairs * nodes < MOST_PAIR_NODES and current[0].may_refine(memory):
         # Refining only adds to the cost in the cache, and to the memory of the slices themselves.
         if best[1].bytes <= memory and 1.25 * blocks * current[1].cached_seconds + 0.02 > seconds(best[1], blocks):
             break
+        expected, size = (rough := best[0]._replace(is_rough=True)).demand(blocks, best[1])
+        if (_native.steps_taken() - start) * STEP_SECONDS >= effort * expected - SPLIT_BYTE_SECONDS * grid.slices1[
+            0
+        ].circuit.bytes and size <= memory:
+            return rough, best[1]
         if current[1].bytes > 2 * max(best[1].bytes, memory) or (finer := current[0].refined()) is None:
             break
         current = finer, finer.cost()

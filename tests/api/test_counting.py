@@ -62,9 +62,12 @@ def test_permutations_by_symmetry():
     assert result.polynomial[::2] == [factorial(size) * comb(size, k) * derangements[k] for k in range(size + 1)]
 
 
-def test_latin_squares_by_orbits():
+def test_latin_squares_by_orbits(monkeypatch):
+    expected = distmhd.solve(families.latin(5), workers=1)
+    monkeypatch.setattr(listing, "PAIR_SECONDS", 1e-7)
     result = distmhd.solve(families.shuffled(families.latin(5), 0), workers=1)
     assert (result.solutions, result.max_distance, result.stats["kernels"]) == (161280, 50, ["orbits"])
+    assert (expected.polynomial, expected.stats["kernels"]) == (result.polynomial, ["listing"])
 
 
 def test_a_long_chain_by_products():
@@ -95,7 +98,7 @@ def test_components_and_free_variables_multiply():
     assert tuple(result.polynomial) == multiply(tuple(triples_alone), product([(2, 2)] * 3))
 
 
-@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "tree")])
+@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "path")])
 def test_a_tight_budget_changes_nothing(monkeypatch, memory, kernel):
     formula = families.cubic(48, 1)
     expected = distmhd.solve(formula, workers=1)
@@ -119,7 +122,8 @@ def test_slicing_keeps_its_own_circuits_within_the_budget(monkeypatch):
     assert sum(held[-2:]) <= memory
 
 
-def test_set_partitioning_agrees_with_listing():
+def test_set_partitioning_agrees_with_listing(monkeypatch):
+    monkeypatch.setattr(listing, "PAIR_SECONDS", 1e-8)
     formula = families.set_partitioning(13, 150, 0)
     result = distmhd.solve(formula, workers=1)
     assert result.stats["kernels"] == ["shared options"]

@@ -12,7 +12,7 @@ from benchmarks import families
 from distmhd import Constraint
 from distmhd.apart.replacing import Replacing
 from distmhd.kernels import _native
-from distmhd.methods import wire
+from distmhd.methods import wire, worker
 from distmhd.methods.bounding import Bounding
 from distmhd.space import Budget, bounding, space
 from distmhd.space.relaxation import OPEN, Relaxation
@@ -73,7 +73,7 @@ def test_branch_and_bound_whole_and_in_tasks(monkeypatch):
         assert bit_sets(search.listed) == expected and search.count == len(expected), seed
         task = Task(component.subproblem(), Bounding(lists=bool(seed % 2)), 1.0, 0)
         tasks = task.plan.cut(task, Cut(5, 1 << 20, None))
-        outcomes = [wire.decode_outcome(wire.execute(wire.encode_task(piece), 1 << 20)) for piece in tasks]
+        outcomes = [wire.decode_outcome(worker.execute(wire.encode_task(piece), 1 << 20)) for piece in tasks]
         if task.plan.lists:
             assert bit_sets(b"".join(outcome.solutions for outcome in outcomes)) == expected, seed
         else:

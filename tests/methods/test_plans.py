@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 
 from benchmarks import families
 from distmhd.kernels import _native
-from distmhd.methods import wire
+from distmhd.methods import wire, worker
 from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs, all_pairs
@@ -34,7 +34,7 @@ def cut(task, pieces, memory):
 def outcomes(task, pieces, memory=LOTS):
     tasks = [wire.decode_task(wire.encode_task(part)) for part in cut(task, pieces, memory)]
     tasks = [piece for part in tasks for piece in cut(part, 2, memory)]
-    return [wire.decode_outcome(wire.execute(wire.encode_task(piece), memory)) for piece in tasks]
+    return [wire.decode_outcome(worker.execute(wire.encode_task(piece), memory)) for piece in tasks]
 
 
 def total(results):
@@ -105,13 +105,15 @@ def test_shared_options(component):
 @given(components(), st.sampled_from([1, 9]))
 def test_listing_then_pairs(component, pieces):
     listed = b"".join(outcome.solutions for outcome in outcomes(task_of(component, Listing()), pieces))
-    assert total(outcomes(task_of(component, Pairs(listed, None)), pieces)) == oracle.component_polynomial(component)
+    assert total(outcomes(task_of(component, Pairs.between(listed, None, 8)), pieces)) == oracle.component_polynomial(
+        component
+    )
 
 
 def by_symmetry(component, pieces):
     symmetries = symmetries_of(component.system(), component.distances, 1.0)
     listed = b"".join(outcome.solutions for outcome in outcomes(task_of(component, Listing(symmetries)), pieces))
-    pairs = all_pairs(listed, symmetries, LOTS)
+    pairs = all_pairs(component, listed, symmetries, LOTS)
     return listed, pairs, total(outcomes(task_of(component, pairs), pieces))
 
 
@@ -129,7 +131,7 @@ def test_symmetry_shortens_the_search_and_the_comparison(formula, order):
     everything = _native.Search(component.system()).list(LOTS, LOTS)
     assert value == polynomial.trimmed(_native.distance_histogram(everything, everything, component.distances))
     assert len(listed) < 0.8 * len(everything) and pairs.orbits[-1][0] == order
-    assert all_pairs(listed, symmetries_of(component.system(), component.distances, 1.0), 100) is None
+    assert all_pairs(component, listed, symmetries_of(component.system(), component.distances, 1.0), 100) is None
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))

@@ -12,7 +12,7 @@ import pytest
 
 import distmhd
 from benchmarks import families
-from distmhd.methods import wire
+from distmhd.methods import worker
 from tests import oracle
 
 SAMPLES = [Path(__file__).with_name(name) for name in ("format-1.checkpoint", "format-1-state-2.checkpoint")]
@@ -25,16 +25,16 @@ FINISHED = 3
 
 def write_sample(path, run=lambda **settings: distmhd.solve(FORMULA, **settings)):
     """Interrupt a run after a few tasks, so that the file holds a plan, cuts, results and open tasks."""
-    execute, payloads = wire.execute, []
+    execute, payloads = worker.execute, []
 
-    def interrupted(payload, memory):
+    def interrupted(payload, *rest):
         if len(payloads) == FINISHED:
             raise KeyboardInterrupt
         payloads.append(payload)
-        return execute(payload, memory)
+        return execute(payload, *rest)
 
     path.unlink(missing_ok=True)
-    with mock.patch.object(wire, "execute", interrupted), suppress(KeyboardInterrupt):
+    with mock.patch.object(worker, "execute", interrupted), suppress(KeyboardInterrupt):
         run(workers=1, tasks=6, checkpoint=path)
 
 

@@ -7,7 +7,7 @@ import distmhd
 from benchmarks import families
 from distmhd import Formula, RunError
 from distmhd.kernels import _native
-from distmhd.methods import listing, products, table, wire
+from distmhd.methods import listing, products, table, worker
 from distmhd.methods.wide import Wide
 from distmhd.mhd import algorithm
 from distmhd.space import Blueprint, Budget, Component, Space
@@ -82,7 +82,7 @@ def test_after_resuming_from_a_checkpoint(monkeypatch, tmp_path):
 
     options = {"workers": 1, "checkpoint": tmp_path / "log"}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(wire, "execute", interrupt)
+        patch.setattr(worker, "execute", interrupt)
         distmhd.solve(families.domino(8, 8), **options)
     misplace_a_pair(monkeypatch, Encoding, "decode")
     with pytest.raises(RunError, match="distances do not agree"):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from distmhd import Formula, InputError, RunError
-from distmhd.methods import wire
+from distmhd.methods import wire, worker
 from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs
@@ -37,7 +37,7 @@ def sample_tasks():
         Products(joins),
         Wide(joins),
         SharedOptions(share),
-        Pairs(listed, None),
+        Pairs.between(listed, None, 8),
         Listing(),
         Farthest(joins, (0,) * 5, 0),
     ]
@@ -54,14 +54,14 @@ def tasks_new_in_version_2():
 
 def test_stored_tasks_of_version_2_still_run():
     payloads = msgpack.unpackb(SAMPLES.with_name("format-2.tasks").read_bytes())
-    values = [wire.decode_outcome(wire.execute(payload, MEMORY)).polynomial for payload in payloads]
+    values = [wire.decode_outcome(worker.execute(payload, MEMORY)).polynomial for payload in payloads]
     assert values == [(5, 4, 8, 8), (5, 4, 8, 8), (3,), (5,), (3,), (3, 0, 4, 0, 2)]
 
 
 def test_stored_tasks_of_version_1_still_run():
     payloads = msgpack.unpackb(SAMPLES.read_bytes())
     assert [wire.decode_task(payload) for payload in payloads] == sample_tasks()
-    *values, listed, farthest = (wire.decode_outcome(wire.execute(payload, MEMORY)) for payload in payloads)
+    *values, listed, farthest = (wire.decode_outcome(worker.execute(payload, MEMORY)) for payload in payloads)
     for outcome in values:
         value = outcome.polynomial or Encoding.covering(25, 5, even=False).decode(outcome.residues)
         assert value == (5, 0, 8, 8, 4)
@@ -83,19 +83,19 @@ def test_coefficients_past_64_bits_survive(coefficients):
 
 def test_another_version_is_named():
     with pytest.raises(InputError, match="format version 4"):
-        wire.execute(msgpack.packb(["distmhd task", 4]), MEMORY)
+        worker.execute(msgpack.packb(["distmhd task", 4]), MEMORY)
 
 
 def test_an_oversized_task_is_rejected(monkeypatch):
     monkeypatch.setattr(wire, "MAX_TASK_BYTES", 20)
     with pytest.raises(InputError, match="past the limit"):
-        wire.execute(wire.encode_task(sample_tasks()[0]), MEMORY)
+        worker.execute(wire.encode_task(sample_tasks()[0]), MEMORY)
 
 
 @given(st.binary(max_size=60))
 def test_arbitrary_bytes_are_rejected(data):
     with pytest.raises(InputError):
-        wire.execute(data, MEMORY)
+        worker.execute(data, MEMORY)
 
 
 @settings(max_examples=1500)
@@ -108,7 +108,7 @@ def test_a_changed_byte_gives_another_task_or_a_clear_error(task, position, byte
     payload = bytearray(wire.encode_task(task))
     payload[position % len(payload)] = byte
     try:
-        result = wire.execute(bytes(payload), MEMORY)
+        result = worker.execute(bytes(payload), MEMORY)
     except (InputError, RunError, MemoryError) as error:
         assert str(error)
     else:

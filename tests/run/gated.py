@@ -5,16 +5,16 @@ import time
 from pathlib import Path
 
 from distmhd import pulse
-from distmhd.methods import wire
+from distmhd.methods import worker
 
 
-def execute(payload, memory):
+def execute(payload, memory, *shared):
     """Say that this node has a task, and run it once the file `open-NODE` is in the cluster's home."""
     node = os.environ.get("TEST_NODE", "head")
     (Path.home() / f"busy-{node}").touch()
     while not (Path.home() / f"open-{node}").exists():
         pulse.beat()
         time.sleep(0.02)
-    result = wire.execute(payload, memory)
+    result = worker.execute(payload, memory, *shared)
     (Path.home() / f"done-{node}").touch()
     return result

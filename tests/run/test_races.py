@@ -3,18 +3,19 @@
 import random
 import time
 import types
+from itertools import count
 
 import pytest
 
 from distmhd.run import scheduler, stragglers
 from distmhd.run.checkpoint import Checkpoint
-from distmhd.run.executor import Attempt, Status
+from distmhd.run.executor import Attempt, Executor, Status
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room, Settings
 from tests.run.toy import Cubes, execute
 
 
-class UnrulyCluster:
+class UnrulyCluster(Executor):
     """Tasks are slow, get lost, run out of memory and answer after they were cancelled. Cores come and go."""
 
     name = "unruly"
@@ -22,20 +23,22 @@ class UnrulyCluster:
     def __init__(self, seed, work):
         self.random, self.work = random.Random(seed), work
         self.now, self.cores = 1.0, 4
-        self.running = {}
+        self.running, self.call_seconds = {}, seed % 3 / 10
 
     def room(self):
         if self.random.random() < 0.05:
             self.cores = self.random.randint(1, 40)
-        return Room(self.cores, 1 << 30, 1 << 30)
+        return Room(self.cores, 1 << 30, 1 << 30, self.cores % 3)
 
-    def submit(self, ticket, payload, limit, expected):
-        assert ticket not in self.running
-        result = execute(payload, limit)
-        seconds = self.work.seconds * int(result[1 : result.index(b",")]) / self.work.size
-        seconds *= self.random.choice([0.5, 1, 1, 1, 4, 30])
-        status = self.random.choices([Status.DONE, Status.LOST, Status.OUT_OF_MEMORY], [30, 1, 1])[0]
-        self.running[ticket] = self.now + seconds, Attempt(ticket, status, result)
+    def submit(self, call):
+        for ticket, payload, _, limit, _ in call:
+            assert ticket not in self.running
+            result = execute(payload, limit)
+            units = self.work.size // 500 if ticket < 0 else int(result[1 : result.index(b",")])
+            seconds = self.work.seconds * units / self.work.size * self.random.choice([0.5, 1, 1, 1, 4, 30])
+            statuses = [Status.DONE, Status.LOST, Status.OUT_OF_MEMORY, Status.MISPLACED]
+            status = self.random.choices(statuses, [30, 1, 1, 1])[0]
+            self.running[ticket] = self.now + seconds, Attempt(ticket, status, result, seconds=seconds)
 
     def wait(self, seconds):
         first = min((end for end, _ in self.running.values()), default=self.now)
@@ -46,18 +49,15 @@ class UnrulyCluster:
         if self.random.random() < 0.5:
             del self.running[ticket]
 
-    def want(self, cores):
-        assert cores > 0
-
 
 def simulate(seed, monkeypatch, path):
-    work = Cubes(size=10**12, parts=2, rounds=2, seconds=300)
+    work = Cubes(size=10**12, parts=2, rounds=2, seconds=300, cuts_on_workers=seed % 2)
     cluster = UnrulyCluster(seed, work)
     monkeypatch.setattr(scheduler, "time", types.SimpleNamespace(monotonic=lambda: cluster.now))
     checkpoint = Checkpoint(path, work.identity())
     reducer = Reducer(work, checkpoint)
     reducer.begin(1 << 30)
-    scheduler.Scheduler(work, reducer, Settings()).drive(cluster)
+    scheduler.Scheduler(work, reducer, Settings(), count(-1, -1)).drive(cluster)
     checkpoint.close()
     return work
 
@@ -88,9 +88,12 @@ def test_a_task_on_time_is_raced_only_by_enough_cores_to_beat_it(idle, races):
     reducer = Reducer(work)
     reducer.begin(1 << 30)
     room = Room(1, 1 << 30, 1 << 30)
-    backlog = scheduler.Backlog(work, reducer, Settings())
+    cutter = scheduler.Cutter(work, count(-1, -1))
+    backlog = scheduler.Backlog(cutter, reducer, Settings())
     backlog.admit(reducer.open)
     task = backlog.peek(room)
     backlog.pop()
-    stragglers.Races(work, reducer, backlog, print).start_one([task], idle, room, now=10.0)
+    task.started = 1.0
+    stragglers.Races(cutter, reducer, backlog, print).start([task], idle, room, now=11.0)
+    cutter.cut_here(True, False)
     assert bool(backlog) == races

@@ -2,15 +2,18 @@
 
 import json
 import os
+import re
 import signal
 import socket
+import subprocess
+from itertools import islice
 
 import psutil
 import pytest
 
-import distmhd
 from distmhd import RunError
 from distmhd.run import ray_relay
+from distmhd.run.fingerprint import fingerprint
 from distmhd.run.scheduler import run
 from distmhd.run.settings import Settings
 from tests.run.processes import ROOT, is_gone, start, toy_script, wait_until
@@ -58,19 +61,61 @@ def test_each_private_ray_has_its_own_token(tmp_path):
     assert len(tokens) == 2
 
 
-def test_a_program_keeps_its_own_connection_and_the_autoscaler_sees_demand(cluster, tmp_path):
+def test_a_program_keeps_its_own_connection_and_its_request_to_the_autoscaler(cluster, tmp_path):
     before = (
-        "import ray, ray.autoscaler.sdk as sdk\n"
-        f"ray.init({cluster.address!r}, logging_level=40)\n"
-        "asked, ask = [], sdk.request_resources\n"
-        "sdk.request_resources = lambda num_cpus: (ask(num_cpus=num_cpus), asked.append(num_cpus))\n"
+        f"import ray, ray.autoscaler.sdk as sdk\nray.init({cluster.address!r}, logging_level=40)\n"
+        "sdk.request_resources = None\n"
     )
-    after = "print([asked, ray.get(ray.remote(lambda: 7).remote())])\n"
-    work = {"seconds": 6000, "needs": 400 << 20, "folder": str(tmp_path)}
+    after = "print([ray.get(ray.remote(lambda: 7).remote())])\n"
+    work = {"seconds": 6000, "needs": 400 << 20, "folder": str(tmp_path), "shared": [300_000, 5], "cuts_on_workers": 1}
     script = before + toy_script(work, {"ray": "auto", "workers": 5, "memory": 60 << 20, "tasks": 2}, after)
     output, errors = start(script, env=cluster.environment, cwd=ROOT).communicate()
-    assert json.loads(output.splitlines()[-1] if output else errors) == [[5, 0], 7]
+    assert json.loads(output.splitlines()[-1] if output else errors) == [7]
     assert {limit for *_, limit in started(tmp_path)} == {60 << 20}
+
+
+def test_queued_calls_are_demand_and_a_task_tells_its_progress(cluster, tmp_path):
+    before = "from distmhd.run import progress\nprogress.FIRST_LINE_AFTER = progress.LONGEST_SILENCE = 0.3\n"
+    work = {"seconds": 30, "sleep": 6000, "tells": True, "folder": str(tmp_path)}
+    driver = start(
+        before + toy_script(work, {"ray": cluster.address, "tasks": 30, "progress": True}), env=cluster.environment
+    )
+    try:
+        lines = []
+        assert any(
+            lines.append(line) or re.search(r"\b(\d\d+ min|\d h) left", line) for line in islice(driver.stderr, 60)
+        ), lines
+        status = subprocess.run(
+            ["ray", "status", "--address", cluster.address], env=cluster.environment, capture_output=True, text=True
+        )
+        assert re.search(r"'CPU': 1.0.*: \d+\+ pending tasks", status.stdout), status.stdout
+    finally:
+        driver.send_signal(signal.SIGINT)
+        driver.communicate()
+
+
+@pytest.mark.parametrize("sickness", ["error", "kill"])
+def test_a_sick_node_is_named_and_left_out(cluster, sickness):
+    cluster.add_node("sick")
+    try:
+        work = {"sleep": 3, "sick": "sick", "sickness": sickness}
+        driver = start(
+            toy_script(work, {"ray": cluster.address, "tasks": 12 if sickness == "error" else 24}),
+            env=cluster.environment,
+        )
+        errors = driver.communicate()[1]
+    finally:
+        cluster.kill_node("sick")
+    assert driver.returncode == 0, errors
+    assert sickness == "kill" or re.search(
+        r"the node \S+ \(127.0.0.1, \w+\) gets no more tasks.*the toy's fault", errors
+    )
+
+
+def test_the_address_of_a_job_server_in_the_environment_is_passed_over(cluster):
+    environment = cluster.environment | {"RAY_ADDRESS": cluster.job_server}
+    output, errors = start(toy_script({}, {"ray": "auto", "tasks": 2}, REPORT), env=environment).communicate()
+    assert output.startswith("ray ") and not errors
 
 
 def test_ctrl_c_stops_the_tasks_on_a_cluster(cluster, tmp_path):
@@ -92,4 +137,4 @@ def test_a_node_with_another_version_is_named(cluster):
     script = toy_script({}, {"ray": cluster.address, "tasks": 2})
     with cluster.with_another_distmhd():
         errors = start(script, env=cluster.environment).communicate()[1]
-    assert f"cannot run distmhd {distmhd.__version__}: it has version 0.0.1" in errors.splitlines()[-1]
+    assert f"cannot run distmhd {fingerprint()}: it has version 0.0.1" in errors.splitlines()[-1]

@@ -10,8 +10,9 @@ import pytest
 from distmhd import InputError, RunError, pulse
 from distmhd.errors import OutOfTimeError
 from distmhd.run import policy, scheduler, stragglers
+from distmhd.run.outline import outline
 from distmhd.run.reducer import Reducer
-from distmhd.run.scheduler import outline, run
+from distmhd.run.scheduler import run
 from distmhd.run.settings import PROCESS_MEMORY, Settings
 from tests.run.processes import is_gone, start, toy_script, wait_until
 from tests.run.toy import Cubes, execute, started

@@ -37,4 +37,4 @@ def test_all_processes_and_their_tasks_fit_the_budget(budget):
 
 
 def test_on_a_cluster_the_budget_is_for_each_task():
-    assert Settings(ray="auto", workers=500, memory=100 * MB).room() == (500, 100 * MB, 100 * MB)
+    assert Settings(ray="auto", workers=500, memory=100 * MB).room() == (500, 100 * MB, 100 * MB, 0)

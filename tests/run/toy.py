@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import signal
 import time
 from collections import Counter
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from distmhd import pulse
 from distmhd.errors import InputError
-from distmhd.run.work import Parcel
+from distmhd.run.work import Parcel, Work
 
 
 def cubes(low, high):
@@ -17,7 +18,7 @@ def cubes(low, high):
     return (high * (high - 1) // 2) ** 2 - (low * (low - 1) // 2) ** 2
 
 
-class Cubes:
+class Cubes(Work):
     """Each part sums the cubes below `size`, `rounds` times over, each round following from the last.
 
     `seconds` and `memory` are the estimates for one round, and `sleep` is what it really takes. The other options
@@ -29,11 +30,12 @@ class Cubes:
         self.seconds, self.memory, self.options = seconds, memory, options
         self.sums, self.covered = Counter(), Counter()
         self.starts = self.cuts = 0
+        self.shared = tuple(random.Random(0).randbytes(length) for length in options.get("shared", []))
 
     def parcel(self, part, low, high):
         payload = json.dumps({"low": low, "high": high, "size": self.size, **self.options}).encode()
         share = (high - low) / self.size
-        return Parcel(payload, part, self.seconds * share, int(self.memory * share))
+        return Parcel(payload, part, self.seconds * share, int(self.memory * share), self.shared)
 
     def identity(self):
         return f"cubes {self.size} {self.parts} {self.rounds}".encode()
@@ -55,6 +57,14 @@ class Cubes:
         ends = [low + length * index // pieces for index in range(pieces + 1)]
         return [self.parcel(parcel.part, ends[index], ends[index + 1]) for index in range(pieces)]
 
+    def cutting(self, parcel, pieces, memory):
+        if self.options.get("cuts_on_workers"):
+            return json.dumps({"cut": [self.size, self.widest, parcel.payload.decode(), pieces]}).encode()
+        return None
+
+    def pieces(self, parcel, result):
+        return [self.parcel(parcel.part, low, high) for low, high in json.loads(result)]
+
     def add(self, part, result):
         count, total = json.loads(result)[:2]
         self.covered[part] += count
@@ -68,18 +78,26 @@ class Cubes:
         return self.sums == dict.fromkeys(range(self.parts), self.rounds * sum(n**3 for n in range(self.size)))
 
 
-def execute(payload, memory):
+def execute(payload, memory, *shared):
     """Sum one range. A `fault` strikes the ranges that hold `at` and are longer than `above`, at most `times` times."""
     task = json.loads(payload)
+    if "cut" in task:
+        size, widest, whole, pieces = task["cut"]
+        _sleep(json.loads(whole).get("cut_sleep", 0))
+        parts = Cubes(size, widest=widest).cut(Parcel(whole.encode(), 0, 0, 0), pieces, memory)
+        return json.dumps([[(own := json.loads(part.payload))["low"], own["high"]] for part in parts]).encode()
+    assert [len(data) for data in shared] == task.get("shared", [])
     low, high = task["low"], task["high"]
     if "folder" in task:
         with open(Path(task["folder"], "started"), "a") as log:
             print(os.getpid(), os.environ.get("TEST_NODE", "-"), low, high, memory, file=log)
+    if task.get("sick", "") == os.environ.get("TEST_NODE"):
+        _suffer(task["sickness"])
     if "fault" in task and low <= task.get("at", low) < high and high - low > task.get("above", 0) and _strikes(task):
         _suffer(task["fault"])
     if task.get("needs", 0) * (high - low) / task["size"] > memory:
         raise MemoryError("too large")
-    _sleep(task.get("sleep", 0) * (high - low) / task["size"])
+    _sleep(task.get("sleep", 0) * (high - low) / task["size"], task.get("tells", False))
     return json.dumps([high - low, cubes(low, high), task.get("padding", "")]).encode()
 
 
@@ -112,8 +130,8 @@ def _suffer(fault):
     raise {"memory": MemoryError, "input": InputError, "error": ZeroDivisionError}[fault]("the toy's fault")
 
 
-def _sleep(seconds):
+def _sleep(seconds, tells=False):
     end = time.monotonic() + seconds
     while (left := end - time.monotonic()) > 0:
-        pulse.beat()
+        pulse.beat(1 - left / seconds if tells else None)
         time.sleep(min(left, 0.02))

@@ -14,7 +14,7 @@ import distmhd
 from benchmarks import families
 from benchmarks.estimates import held
 from distmhd import Estimate, InputError
-from distmhd.methods import wire
+from distmhd.methods import worker
 from distmhd.sampling import parts
 from tests.api.test_projection import cases, force
 from tests.cli.running import EXAMPLES, run
@@ -102,8 +102,8 @@ def estimate_board(**settings):
 def test_checkpoints_resume(tmp_path, monkeypatch):
     whole = estimate_board(workers=1)
     write_sample(tmp_path / "fresh", estimate_board)
-    execute, calls = wire.execute, []
-    monkeypatch.setattr(wire, "execute", lambda *task: calls.append(1) or execute(*task))
+    execute, calls = worker.execute, []
+    monkeypatch.setattr(worker, "execute", lambda *task: calls.append(1) or execute(*task))
     assert numbers(estimate_board(workers=1, checkpoint=tmp_path / "fresh")) == numbers(whole)
     assert 0 < len(calls) < whole.stats["tasks"]
     kept = estimate_board(workers=1, checkpoint=shutil.copy(SAMPLE, tmp_path))
@@ -112,7 +112,7 @@ def test_checkpoints_resume(tmp_path, monkeypatch):
 
 
 def test_an_interrupt_carries_the_estimate_so_far(always_sampling, monkeypatch):
-    execute, calls = wire.execute, []
+    execute, calls = worker.execute, []
 
     def interrupted(*task):
         calls.append(1)
@@ -120,11 +120,11 @@ def test_an_interrupt_carries_the_estimate_so_far(always_sampling, monkeypatch):
             raise KeyboardInterrupt
         return execute(*task)
 
-    monkeypatch.setattr(wire, "execute", interrupted)
+    monkeypatch.setattr(worker, "execute", interrupted)
     with pytest.raises(KeyboardInterrupt) as caught:
         distmhd.estimate(BOARD, error=1e-4, workers=1)
     so_far = caught.value.result
-    monkeypatch.setattr(wire, "execute", execute)
+    monkeypatch.setattr(worker, "execute", execute)
     assert numbers(so_far) == numbers(distmhd.estimate(BOARD, samples=so_far.samples, workers=1))
 
 
@@ -145,7 +145,7 @@ def test_every_output_says_that_it_is_an_estimate(tmp_path):
 
 @pytest.mark.parametrize("command", ["solve", "plan"])
 def test_running_out_of_time_names_estimate(tmp_path, command):
-    board = families.write_opb(families.domino(30, 30), tmp_path / "board")
+    board = families.write_opb(families.domino(60, 60), tmp_path / "board")
     assert "distmhd estimate" in run(command, board, "--timeout", 0.8, status=3).stderr
 
 

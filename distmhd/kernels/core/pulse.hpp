@@ -4,11 +4,12 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <utility>
 
 namespace distmhd {
 
-void beat();  // In module.cpp, the only file that knows Python.
+void beat(std::optional<double> fraction);  // In module.cpp, the only file that knows Python.
 
 // The steps of all finished loops in this thread. Unlike a clock, it gives the same figure in every run.
 inline thread_local uint64_t steps_taken = 0;
@@ -28,6 +29,9 @@ class Pulse {
     // For a loop that pauses, and so outlives its call.
     void report() { steps_taken += spent_ - std::exchange(reported_, spent_); }
 
+    // A loop that knows how much it has to do, in any unit, says how much of it is done.
+    double goal = 0, done = 0;
+
   private:
     static constexpr uint64_t kStepsBetweenLooks = 1 << 17;
 
@@ -37,7 +41,7 @@ class Pulse {
         next_look_ = spent_ + kStepsBetweenLooks;
         if (Clock::now() - last_beat < std::chrono::milliseconds(50)) return;
         last_beat = Clock::now();
-        beat();
+        beat(goal > 0 ? std::optional(done / goal) : std::nullopt);
     }
 
     uint64_t spent_ = 0, reported_ = 0, next_look_ = 0;

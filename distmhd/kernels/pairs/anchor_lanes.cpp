@@ -20,9 +20,10 @@ std::vector<std::vector<uint32_t>> evaluate_anchors(std::span<const uint64_t> an
     for (const Node& node : circuit.nodes) starts.push_back(starts.back() + node.width);
     Lanes* cells = kept_arena.room_for<Lanes>(starts.back());
     std::vector<std::vector<uint32_t>> residues(anchors.size() / words);
+    pulse.goal = blocks * residues.size();
     for (size_t block = 0; block < blocks; block++, pulse.spend(5000)) {
         Field field(first_block + block, half_bits);
-        for (size_t k = 0; k < residues.size(); k++) {
+        for (size_t k = 0; k < residues.size(); k++, pulse.done++) {
             for (size_t v = 0; v < circuit.nodes.size(); v++) {
                 const Node& node = circuit.nodes[v];
                 for (uint32_t s = 0; s < node.width; s++) {

@@ -51,6 +51,7 @@ class Comparison {
     void each_strip(Visit visit) {
         size_t rows = first_.size() / words_ / step_, columns = second_.size() / words_;
         bool triangle = same_memory(first_, second_);
+        pulse_.goal = double(rows) * columns / kStrip / (1 + triangle);
         auto sum = std::make_unique<PlaneSum>();
         for (size_t begin = 0, end; begin < rows; begin = end) {
             end = list_terms(begin, rows);
@@ -62,7 +63,7 @@ class Comparison {
                     vector_path->add_planes(strip, &terms_[row.start], digits_, carries_.data(), *sum);
                     if (!visit(i, j, *sum, std::min(kStrip, (triangle ? i : columns) - j), row.weight + heaviest_))
                         return;
-                    pulse_.spend(30 + row.size);
+                    pulse_.done++, pulse_.spend(30 + row.size);
                 }
         }
     }

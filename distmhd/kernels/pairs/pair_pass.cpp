@@ -17,6 +17,18 @@ size_t cells_of(const Circuit& first, const Circuit& second, size_t v) {
     return &first == &second ? rows * (rows + 1) / 2 : rows * second.nodes[v].width;
 }
 
+// The measure of progress.
+double work_of(const Circuit& first, const Circuit& second, size_t v) {
+    double products = double(first.nodes[v].ways.size()) * second.nodes[v].ways.size();
+    return (&first == &second ? products / 2 : products) + kCellCost * cells_of(first, second, v);
+}
+
+double work_of(const Circuit& first, const Circuit& second) {
+    double sum = 0;
+    for (size_t v = first.variables; v < first.nodes.size(); v++) sum += work_of(first, second, v);
+    return sum;
+}
+
 // Tables of more cells than this (16 MB) are written past the cache.
 constexpr size_t kCachedCells = 1 << 18;
 // Up to this many cells (4 MB), packing a table costs more than it saves.
@@ -86,9 +98,11 @@ class PairPass {
         const Node& node = first_.nodes[v];
         Join job{field.moduli, table(node.left), table(node.right), table(v), false, scratch_};
         job.bypass_cache = cells_of(first_, second_, v) > kCachedCells;
+        double tiles = first_schedule_[v].blocks.size() * (second_schedule_[v].blocks.size() + equal_) / (1.0 + equal_);
+        double work = work_of(first_, second_, v) / tiles;
         for (const Block& rows : first_schedule_[v].blocks)
             for (const Block& columns : second_schedule_[v].blocks) {
-                vector_path->tile(job, rows, columns);
+                vector_path->tile(job, rows, columns), pulse_.done += work;
                 pulse_.spend(30 + uint64_t{16} * rows.segment_count * columns.segment_count);
                 if (&columns == &rows) break;
             }
@@ -154,6 +168,9 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
     for (const Circuit* second : slices2) schedules.push_back(schedule(*second));
 
     bool equal = slices1 == slices2;
+    for (size_t i = 0; i < slices1.size(); i++)
+        for (size_t j = 0; j < (equal ? i + 1 : slices2.size()); j++)
+            require_same_tree(*slices1[i], *slices2[j]), pulse.goal += blocks * work_of(*slices1[i], *slices2[j]);
     std::vector<std::vector<uint32_t>> residues(slices1.size());
     for (size_t i = 0; i < slices1.size(); i++) {
         const Circuit& first = *slices1[i];
@@ -161,15 +178,17 @@ std::vector<std::vector<uint32_t>> evaluate_pairs(const Slices& slices1, const S
         Schedule own = equal ? Schedule() : schedule(first);
         std::vector<Lanes> sums(blocks);
         for (size_t j = 0; j < (equal ? i + 1 : slices2.size()); j++) {
-            require_same_tree(first, *slices2[j]);
             if (!first.satisfiable() || !slices2[j]->satisfiable()) continue;
             const Schedule& rows = equal ? schedules[i] : &first == slices2[j] ? schedules[j] : own;
             PairPass pass(first, *slices2[j], rows, schedules[j], kept_arena, pulse);
             if (blocks >= kFewestBlocksForExact) pass.multiply_out_small_subtrees(distances, blocks);
+            double work = work_of(first, *slices2[j]);
             for (size_t block = 0; block < blocks; block++) {
                 const Field& field = fields[block];
+                double before = pulse.done;
                 Lanes value = pass.run(field, distances);
                 sums[block] = field.add(sums[block], equal && i != j ? field.add(value, value) : value);
+                pulse.done = before + work;
             }
         }
         for (size_t block = 0; block < blocks; block++) fields[block].append(sums[block], residues[i]);

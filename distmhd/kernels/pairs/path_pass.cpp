@@ -135,6 +135,7 @@ const uint8_t* pass(const Side& first, const Side& second, const std::vector<For
             for (const Edge* end = edge + fan.edges; edge != end; edge++)
                 rows.push_back({edge->label, sources.first + edge->source * sources.row_bytes});
             vector_path->shift_add(step, fan, rows.data(), columns.fans.data(), count, columns.edges.data());
+            pulse.done += double(fan.edges) * columns.edges.size() / (1 + mirrors);
             pulse.spend(5 + fan.edges * columns.edges.size() / 2);
         }
         sources = step.targets;
@@ -154,6 +155,10 @@ std::vector<__uint128_t> path_polynomial(const Slices& slices1, const Slices& sl
             throw std::invalid_argument("a path's labels or counts do not fit");
         side.layers = layers_of(side.sizes, sides.spine, sides.halved);
     }
+    sides.each_pair([&](const Side& first, const Side& second, int) {
+        for (size_t k = 0; k < sides.spine.size(); k++)
+            pulse.goal += first.shapes[k].edges * second.shapes[k].edges / (1 + (&first == &second));
+    });
     std::vector<__uint128_t> sums;
     sides.each_pair([&](const Side& first, const Side& second, int copies) {
         std::vector<Form> forms = forms_of(first, second, sides.halved);

@@ -110,6 +110,7 @@ class Cover::Walk {
     std::optional<uint64_t> search(uint64_t max_steps, uint64_t max_solutions, Bits* listed) {
         last_step_ = pulse_.spent() + std::min(max_steps, uint64_t{1} << 62);
         max_solutions_ = max_solutions, listed_ = listed;
+        pulse_.goal = 1, pulse_.done = 0;
         return descend_in(cover_.all_, nodes_.data(), 0) ? std::optional(solutions_) : std::nullopt;
     }
 
@@ -144,6 +145,7 @@ class Cover::Walk {
     // How many nodes have branched at one depth, and how many nodes lay below those.
     struct Depth {
         uint64_t branched = 0, below = 0;
+        double share = 1;  // Of the whole tree, for the present node, if all siblings were alike.
     };
 
     static void set_first(uint64_t* bits, size_t count) {
@@ -227,10 +229,11 @@ class Cover::Walk {
         if (kWords != 1 && choices > 1 && pays_to_repack(packed, node, depths_[depth], looked_at))
             return descend_repacked(packed, node, depth);
         uint64_t before = visited_;
+        double done = pulse_.done, share = depths_[depth + 1].share = depths_[depth].share / choices;
         bool whole = each_option<kWords>(packed, node, item, [&](const Option& option) {
             values_[option.word] ^= option.flip;
             bool goes_on = descend<kWords>(packed, choose<kWords>(packed, node, option), depth + 1);
-            values_[option.word] ^= option.flip;
+            values_[option.word] ^= option.flip, pulse_.done = done += share;
             return goes_on;
         });
         if (choices > 1) depths_[depth].branched++, depths_[depth].below += visited_ - before;

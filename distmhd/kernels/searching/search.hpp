@@ -7,6 +7,7 @@
 
 #include <optional>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "core/pulse.hpp"
@@ -134,19 +135,23 @@ template <class Choose, class Visit>
 bool Search::explore(uint64_t max_steps, Choose choice, Visit visit) {
     uint64_t start = pulse_.spent();
     Mark root = mark();
-    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t>> path;
+    std::vector<std::tuple<Mark, Choice, uint32_t, int64_t, double>> path;
+    double share = pulse_.goal = 1;  // Of the whole tree, for the present node.
+    pulse_.done = 0;
     Status status = root_status_ == Status::kOpen ? propagate() : root_status_;
     bool whole = false;
     while (pulse_.spent() - start <= max_steps) {
         if (status == Status::kOpen) {
             Choice next = choice();
-            path.emplace_back(mark(), next, tightest_, tightest_weight_);
+            path.emplace_back(mark(), next, tightest_, tightest_weight_, share * (1 - next.chance));
+            share *= next.chance;
             status = decide(next.variable, next.value);
             continue;
         }
         if (status == Status::kSolved && !visit()) break;
         if ((whole = path.empty())) break;
-        auto [before, tried, row, row_weight] = path.back();
+        auto [before, tried, row, row_weight, rest] = path.back();
+        pulse_.done += std::exchange(share, rest);
         path.pop_back();
         undo(before);
         status = refute(tried, row, row_weight);

@@ -1,0 +1,85 @@
+"""The workers of a run. They start when planning or the scheduler first needs them, and then serve both."""
+
+import sys
+import time
+import warnings
+from itertools import count
+
+from distmhd import pulse
+from distmhd.errors import RunError
+from distmhd.run.executor import Attempt, Executor, Order, Status, TaskFunction
+from distmhd.run.settings import Room, Settings
+from distmhd.run.work import Crew, Parcel
+
+_TICK_SECONDS = 0.05
+_GRACE_SECONDS, _OVERDUE = 10.0, 10.0
+"""Planning gives up a task after the first, and the second times its estimate. A worker takes seconds to start."""
+
+
+class Workers(Crew):
+    def __init__(self, settings: Settings, room: Room, function: TaskFunction) -> None:
+        self.tickets = count(-1, -1)
+        """For what is not a task of the sum."""
+        self._settings, self._planned, self._function = settings, room, function
+        self._executor: Executor | None = None
+        self._deadlines: dict[int, float] = {}
+        self._results: dict[int, bytes | None] = {}
+
+    def executor(self) -> Executor:
+        self._executor = self._executor or start_executor(self._settings, self._planned, self._function)
+        return self._executor
+
+    def prepare(self) -> None:
+        self.executor()
+
+    def room(self) -> Room:
+        return self.executor().room()
+
+    def submit(self, parcel: Parcel) -> int:
+        ticket, limit = next(self.tickets), self.room().task_memory
+        self._deadlines[ticket] = time.monotonic() + _GRACE_SECONDS + _OVERDUE * parcel.seconds
+        self.executor().submit([Order(ticket, parcel.payload, parcel.shared, limit, parcel.memory)])
+        return ticket
+
+    def result(self, ticket: int) -> bytes | None:
+        while ticket not in self._results and time.monotonic() < self._deadlines[ticket]:
+            pulse.beat()
+            for attempt in self.executor().wait(_TICK_SECONDS):
+                heed(attempt)
+                if attempt.status is not Status.RUNNING and attempt.ticket in self._deadlines:
+                    del self._deadlines[attempt.ticket]
+                    self._results[attempt.ticket] = attempt.data if attempt.status is Status.DONE else None
+        result = self._results.get(ticket)
+        self.cancel(ticket)
+        return result
+
+    def cancel(self, ticket: int) -> None:
+        self._results.pop(ticket, None)
+        if self._deadlines.pop(ticket, None):
+            self.executor().cancel(ticket)
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.close()
+
+
+def heed(attempt: Attempt) -> None:
+    """What concerns the whole run, whatever the task."""
+    if attempt.warning:
+        warnings.warn(attempt.warning, stacklevel=1)
+    if attempt.status is Status.UNFIT:
+        raise RunError(attempt.data.decode(errors="replace"))
+
+
+def start_executor(settings: Settings, room: Room, function: TaskFunction) -> Executor:
+    if settings.ray is None:
+        from distmhd.run.local import LocalExecutor
+
+        return LocalExecutor(function, room)
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        from distmhd.run.ray_executor import RayExecutor
+
+        return RayExecutor(function.__module__, function.__name__, settings, room)
+    from distmhd.run.ray_relay import RelayExecutor
+
+    return RelayExecutor(function, settings, room)

@@ -1,0 +1,44 @@
+"""What a run would use, for `plan`."""
+
+from typing import NamedTuple
+
+from distmhd.run import policy
+from distmhd.run.executor import InProcessExecutor
+from distmhd.run.reducer import cost
+from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
+from distmhd.run.work import Parcel
+
+
+class Outline(NamedTuple):
+    """What a run would take, before the work that cutting repeats."""
+
+    workers: int
+    tasks: int
+    memory: int
+    """The peak of the whole run on one machine, and of one task on a cluster."""
+    seconds: float
+    executor: str
+
+
+def outline(parcels: list[Parcel], settings: Settings) -> Outline:
+    """What `run` would use for these uncut tasks. It neither cuts nor joins a cluster."""
+    room = settings.room()
+    total = sum(map(cost, parcels))
+    seconds = total / 1e6
+    if policy.is_small(settings, seconds) or not policy.has_workers(settings, room):
+        executor, room = InProcessExecutor.name, Room(1, room.lone_memory, room.lone_memory)
+    else:
+        executor = "ray" if settings.ray else "local"
+    counts = [
+        max(
+            policy.pieces_wanted(settings, room.cores, cost(parcel) / total, cost(parcel) / 1e6),
+            -(-parcel.memory // room.task_memory),
+        )
+        for parcel in parcels
+    ]
+    workers = max(min(room.cores, sum(counts)), 1)
+    longest = max((cost(parcel) / 1e6 / count for parcel, count in zip(parcels, counts, strict=True)), default=0.0)
+    memory = PROCESS_MEMORY + min(max((parcel.memory for parcel in parcels), default=0), room.task_memory)
+    if executor != InProcessExecutor.name and not settings.on_cluster:
+        memory = PROCESS_MEMORY + workers * memory
+    return Outline(workers, sum(counts), memory, max(seconds / workers, longest), executor)
