@@ -4,13 +4,14 @@
 #   2. Put the input, as problem.cnf, on a PersistentVolumeClaim named distmhd-data.
 #   3. kubectl apply --filename cluster/rayjob.yaml
 #
-# The answer is the last JSON line of `kubectl logs job/distmhd`. Applying the job anew prints it again at once.
+# The answer goes to problem.json on the volume, since Ray's log drops long lines. The log has a summary.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
   name: distmhd
 spec:
-  entrypoint: distmhd solve /data/problem.cnf --ray auto --checkpoint /data/problem.checkpoint --json
+  entrypoint: >-
+    distmhd solve /data/problem.cnf --ray auto --checkpoint /data/problem.checkpoint --output /data/problem.json
   # Each retry makes a new cluster, and resumes from the checkpoint on the volume.
   backoffLimit: 3
   shutdownAfterJobFinishes: true
@@ -22,7 +23,7 @@ spec:
       mode: token
     headGroupSpec:
       rayStartParams:
-        # The head's cores are left to the driver, which plans and cuts.
+        # The head's cores are left to the driver, which sends the tasks and adds their results.
         num-cpus: "0"
       template:
         spec:
@@ -46,7 +47,10 @@ spec:
         replicas: 1
         minReplicas: 1
         maxReplicas: 32
-        rayStartParams: {}
+        rayStartParams:
+          # KubeRay would give the tasks the pod's whole limit. These are 28Gi and 2Gi, which leaves Ray itself 2Gi.
+          memory: "30064771072"
+          object-store-memory: "2147483648"
         template:
           spec:
             containers:

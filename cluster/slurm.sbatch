@@ -40,23 +40,42 @@ unset RAY_ADDRESS
 steps=()
 driver=
 stopped_by=
-trap 'kill ${steps[@]+"${steps[@]}"} 2>/dev/null || true' EXIT
+# A signal to srun itself would kill its step, and log that as an error.
+# shellcheck disable=SC2317,SC2329 # The trap calls it.
+stop_ray() {
+    scancel --signal=TERM "$SLURM_JOB_ID" 2>/dev/null || true
+    for _ in {1..50}; do
+        [[ -n $(jobs -pr) ]] || return 0
+        sleep 0.2
+    done
+    kill "${steps[@]}" 2>/dev/null || true
+}
+trap stop_ray EXIT
 trap 'stopped_by=clock; [[ -z $driver ]] || kill "$driver" 2>/dev/null || true' USR1
 trap 'stopped_by=slurm; [[ -z $driver ]] || kill "$driver" 2>/dev/null || true' TERM
 
-# Each node is a step of its own, so that losing one ends no other. Without --num-cpus, Ray would take every core
-# that it sees, whatever Slurm granted.
+# Each node is a step of its own, so that losing one ends no other. Left to itself, Ray would take every core and
+# all the memory that it sees, whatever Slurm granted. A tenth of the memory is for its object store, and as much for
+# its own processes.
+# shellcheck disable=SC2016 # The node's own shell expands the variables.
+on_the_node='
+    megabytes=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * SLURM_CPUS_ON_NODE))}
+    tenth=$(((megabytes << 20) / 10))
+    ((tenth == 0)) || set -- "$@" --memory=$((8 * tenth)) --object-store-memory=$((tenth > 80 << 20 ? tenth : 80 << 20))
+    ray start --block --num-cpus="$SLURM_CPUS_ON_NODE" "$@" &
+    trap "kill $! 2>/dev/null; wait $!; exit 0" TERM
+    wait $!
+'
 start_ray() {
     local node=$1
     shift
-    # shellcheck disable=SC2016 # The node's own shell expands the variable.
-    srun --nodes=1 --ntasks=1 --nodelist="$node" --cpu-bind=none \
-        bash -c 'exec ray start --block --num-cpus="$SLURM_CPUS_ON_NODE" "$@"' ray "$@" &
+    srun --nodes=1 --ntasks=1 --nodelist="$node" --cpu-bind=none bash -c "$on_the_node" ray "$@" &
     steps+=($!)
 }
 
 start_ray "$head_node" --head --port="$port" --include-dashboard=false
-until timeout 30 ray status --address="$address" >/dev/null 2>&1; do
+# Ray answers before the head has joined it as a node. Once it has, the status lists its cores.
+until [[ $(timeout 30 ray status --address="$address" 2>/dev/null) == *CPU* ]]; do
     if ! kill -0 "${steps[0]}" 2>/dev/null || ((SECONDS > 300)); then
         echo "Ray's head did not start on $head_node; its own messages are above" >&2
         exit 3
@@ -70,7 +89,7 @@ done
 
 status=130
 if [[ -z $stopped_by ]]; then
-    distmhd solve --ray="$address" --checkpoint="$checkpoint" --json "$@" -- "$file" >"$answer.part" &
+    distmhd solve --ray="$address" --checkpoint="$checkpoint" --output="$answer" "$@" -- "$file" &
     driver=$!
     # A signal ends `wait` before the driver has ended, so ask again until it has.
     while kill -0 "$driver" 2>/dev/null; do
@@ -81,11 +100,9 @@ if [[ -z $stopped_by ]]; then
 fi
 
 if ((status == 0)); then
-    mv -- "$answer.part" "$answer"
     echo "The answer is in $answer"
     exit 0
 fi
-rm -f -- "$answer.part"
 if [[ $stopped_by == clock ]]; then
     echo "The time limit is near: requeueing, to resume from $checkpoint"
     scontrol requeue "$SLURM_JOB_ID"

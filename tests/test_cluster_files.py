@@ -34,15 +34,22 @@ elif name == "srun":
     command = arguments[arguments.index("bash"):]
     os.execvpe("bash", command, os.environ | {"SLURM_CPUS_ON_NODE": "48"})
 elif name == "ray" and arguments[0] == "status":
+    print("0.0/48.0 CPU" if count('"ray", "status"') > 1 and os.environ["PLAY"] != "no head" else "No cluster status")
     sys.exit(os.environ["PLAY"] == "no head" or not count('"ray", "start"'))
+elif name == "scancel":
+    for step in map(json.loads, open(os.environ["CALLS"])):
+        if step["argv"][0] == "srun" and os.path.exists(f"/proc/{step['pid']}"):
+            os.kill(step["pid"], signal.SIGTERM)
 elif name == "ray":
     time.sleep(0 if os.environ["PLAY"] == "no head" else 600)
 elif name == "distmhd":
     while count('"ray", "start"') < 3:
         time.sleep(0.02)
     time.sleep(600 if os.environ["PLAY"] == "long" else 0)
-    print('{"solutions": "4"}')
-    sys.exit(3 if os.environ["PLAY"] == "fails" else 0)
+    if os.environ["PLAY"] == "fails":
+        sys.exit(3)
+    with open(next(word for word in arguments if word.startswith("--output="))[9:], "w") as file:
+        file.write('{"solutions": "4"}')
 """
 
 
@@ -50,16 +57,16 @@ class Slurm:
     def __init__(self, folder):
         self.folder = folder
         (folder / "bin").mkdir()
-        for name in ("srun", "scontrol", "ray", "distmhd"):
+        for name in ("srun", "scancel", "scontrol", "ray", "distmhd"):
             (folder / "bin" / name).write_text(f"#!{sys.executable} -S\n{STAND_IN}")
             (folder / "bin" / name).chmod(0o755)
 
-    def start(self, play, *arguments):
+    def start(self, play, *arguments, **variables):
         (self.folder / "calls").write_text("")
         job = {"SLURM_JOB_ID": "77", "SLURM_JOB_NODELIST": "node[1-3]", "SLURMD_NODENAME": "node1"}
         environment = {"PATH": f"{self.folder}/bin:{os.environ['PATH']}", "CALLS": f"{self.folder}/calls", "PLAY": play}
         command = ["bash", SCRIPT, *arguments]
-        return subprocess.Popen(command, cwd=self.folder, env=job | environment, stdout=subprocess.DEVNULL)
+        return subprocess.Popen(command, cwd=self.folder, env=job | environment | variables, stdout=subprocess.DEVNULL)
 
     def calls(self, *start):
         calls = map(json.loads, (self.folder / "calls").read_text().splitlines())
@@ -86,13 +93,22 @@ def test_the_script_starts_ray_on_each_node_and_solves(slurm):
     ]
     assert sorted(call["argv"][3] for call in slurm.calls("srun")) == [f"--nodelist=node{n}" for n in (1, 2, 3)]
     (solve,) = slurm.calls("distmhd")
-    options = ["--ray=node1:6379", "--checkpoint=distmhd-77.checkpoint", "--json", "--over", "a b"]
+    options = ["--ray=node1:6379", "--checkpoint=distmhd-77.checkpoint", "--output=distmhd-77.json", "--over", "a b"]
     assert solve["argv"][1:] == ["solve", *options, "--", name]
     assert parser.parse(solve["argv"][1:]).file == name
+    names = [call["argv"][:2] for call in slurm.calls()]
+    assert names[: names.index(["distmhd", "solve"])].count(["ray", "status"]) > 1 and slurm.calls("scancel")
     assert len(solve["token"]) == 64
     assert {call["token"] for call in slurm.calls("ray")} == {solve["token"]}
     assert json.loads((slurm.folder / "distmhd-77.json").read_text()) == {"solutions": "4"}
     assert slurm.left_nothing_running()
+
+
+@pytest.mark.parametrize("granted", [{"SLURM_MEM_PER_NODE": "4800"}, {"SLURM_MEM_PER_CPU": "100"}])
+def test_the_memory_that_slurm_grants_reaches_ray(slurm, granted):
+    assert slurm.start("short", "big.cnf", **granted).wait() == 0
+    wanted = [f"--memory={3840 << 20}", f"--object-store-memory={480 << 20}"]
+    assert [call["argv"][-2:] for call in slurm.calls("ray", "start")] == [wanted] * 3
 
 
 @pytest.mark.parametrize(("sign", "requeues"), [(signal.SIGUSR1, 1), (signal.SIGTERM, 0)])
@@ -135,7 +151,10 @@ def test_the_manifest_agrees_with_the_image_and_cleans_up():
     assert {pod["containers"][0]["image"] for pod in (head, *workers)} == {re.search(r"--tag (\S+)", dockerfile)[1]}
     arguments = parser.parse(shlex.split(job["entrypoint"])[1:])
     (mount,) = head["containers"][0]["volumeMounts"]
-    assert arguments.checkpoint.startswith(f"{mount['mountPath']}/")
+    assert {os.path.dirname(path) for path in (arguments.checkpoint, arguments.output)} == {mount["mountPath"]}
+    for group, pod in zip(cluster["workerGroupSpecs"], workers, strict=True):
+        given = sum(int(group["rayStartParams"][name]) for name in ("memory", "object-store-memory"))
+        assert given < int(pod["containers"][0]["resources"]["limits"]["memory"].removesuffix("Gi")) << 30
 
 
 def test_the_image_copies_files_that_exist():

@@ -23,6 +23,7 @@ from distmhd.api.arguments import (
     scope,
     within,
 )
+from distmhd.api.output import with_output
 from distmhd.base.numbers import format_duration
 from distmhd.display import files
 from distmhd.errors import InputError, OutOfTimeError
@@ -48,6 +49,7 @@ _YEARS = "every plan so far would take years; still looking for a better one"
 def solve(formula: Source, *, from_: None = None, **options: Any) -> Distribution: ...
 @overload
 def solve(formula: Source, *, from_: str | Iterable[int | str], **options: Any) -> DistanceCounts: ...
+@with_output
 def solve(
     formula: Source,
     *,
@@ -65,6 +67,7 @@ def solve(
     plot: str | os.PathLike[str] | None = None,
     csv: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Distribution | DistanceCounts:
     """The exact HD-polynomial: for each k, the number of ordered pairs of solutions at Hamming distance k.
@@ -85,6 +88,7 @@ def solve(
         plot: Draw the distribution in this .png, .svg or .pdf file.
         csv: Write the distribution to this file.
         progress: Show progress on standard error.
+        output: Write the JSON answer to this file, whole or not at all.
         reading: For a path, the arguments of `read`.
     """
     start = time.perf_counter()
@@ -168,6 +172,7 @@ def _warn(shown: bool, outlook: str) -> bool:
     return True
 
 
+@with_output
 def plan(
     formula: Source,
     *,
@@ -180,6 +185,7 @@ def plan(
     tasks: int | None = None,
     memory: Size = None,
     timeout: float | None = None,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Forecast:
     """The method, tasks, memory and time that `solve` would take with these arguments. It joins no cluster."""
@@ -203,6 +209,7 @@ def plan(
     return Forecast(formula.variables, method, work.methods, *needs, rough, **scope(formula))
 
 
+@with_output
 def count(
     formula: Source,
     *,
@@ -216,6 +223,7 @@ def count(
     timeout: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Count:
     """The exact number of solutions. It works on one side alone, so it reaches formulas twice as wide as `solve`.

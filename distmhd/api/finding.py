@@ -1,5 +1,6 @@
 """The public functions that find solutions: decide, farthest and diverse."""
 
+import os
 import time
 from collections import Counter
 from typing import Any
@@ -21,6 +22,7 @@ from distmhd.api.arguments import (
     whole_number,
     within,
 )
+from distmhd.api.output import with_output
 from distmhd.api.questions import PairQuestion, SetQuestion, any_solution, checked, priced_scope, stats_of, with_helpers
 from distmhd.base import quoted
 from distmhd.errors import InputError
@@ -30,6 +32,7 @@ from distmhd.results import Decision, DiverseSet, FarthestPair
 from distmhd.run.settings import Settings
 
 
+@with_output
 def decide(
     formula: Source,
     *,
@@ -39,6 +42,7 @@ def decide(
     workers: int | None = None,
     memory: Size = None,
     timeout: float | None = None,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Decision:
     """Whether there is a solution, and one if so.
@@ -68,6 +72,7 @@ def decide(
     )
 
 
+@with_output
 def farthest(
     formula: Source,
     *,
@@ -82,6 +87,7 @@ def farthest(
     memory: Size = None,
     timeout: float | None = None,
     progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> FarthestPair:
     """The greatest Hamming distance between two solutions, and two that have it.
@@ -104,6 +110,7 @@ def farthest(
     return PairQuestion(formula, _measured(formula, over), settings, at_least, method).best_in_time(gap, start, timeout)
 
 
+@with_output
 def diverse(
     formula: Source,
     k: int,
@@ -115,6 +122,7 @@ def diverse(
     workers: int | None = None,
     memory: Size = None,
     timeout: float | None = IMPROVING_SECONDS,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> DiverseSet:
     """k different solutions whose least distance from one another is as great as possible, or all if there are fewer.

@@ -23,6 +23,7 @@ from distmhd.api.arguments import (
     whole_number,
     within,
 )
+from distmhd.api.output import with_output
 from distmhd.base import quoted
 from distmhd.display import files
 from distmhd.errors import InputError, OutOfTimeError, RunError
@@ -44,6 +45,7 @@ PICK_BYTES = 40
 """For each variable of each pick, as a list and as text."""
 
 
+@with_output
 def estimate(
     formula: Source,
     *,
@@ -62,6 +64,7 @@ def estimate(
     plot: str | os.PathLike[str] | None = None,
     csv: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Estimate:
     """The distribution of distances with 95% intervals, for when `solve` would take too long.
@@ -109,6 +112,7 @@ def estimate(
     return result
 
 
+@with_output
 def sample(
     formula: Source,
     k: int,
@@ -118,6 +122,7 @@ def sample(
     gap: Allowance = None,
     memory: Size = None,
     timeout: float | None = None,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Sample:
     """k independent solutions, each exactly uniform. Where that is out of reach, it raises RunError.

@@ -22,6 +22,7 @@ from distmhd.api.arguments import (
     check_timeout,
     whole_number,
 )
+from distmhd.api.output import with_output
 from distmhd.api.sampling import as_share
 from distmhd.base import quoted
 from distmhd.errors import DistmhdError, InputError, RunError
@@ -83,6 +84,7 @@ def submit(formula: Source, address: str, *, detach: Literal[True], **options: A
 def submit(formula: Source, address: str, *, estimate: Literal[True], **options: Any) -> Estimate: ...
 @overload
 def submit(formula: Source, address: str, *, detach: Literal[False] = False, **options: Any) -> Distribution: ...
+@with_output
 def submit(
     formula: Source,
     address: str,
@@ -102,6 +104,7 @@ def submit(
     timeout: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = False,
+    output: str | os.PathLike[str] | None = None,
     **reading: Any,
 ) -> Distribution | Estimate | Job:
     """Run `solve` as a job on the Ray cluster whose job server is at `address`, such as "http://head:8265".
@@ -113,6 +116,8 @@ def submit(
     """
     check_method(method, "solve")
     check_gap_method(gap, method)
+    if detach and output is not None:
+        raise InputError("a detached job has no answer yet; leave out `output`, and write what `Job.result` gives")
     job = Job(address, _PREFIX + os.urandom(6).hex())
     settings = Settings(workers, "auto", tasks, as_bytes(memory), checkpoint)
     if checkpoint is not None and not os.path.isabs(checkpoint):

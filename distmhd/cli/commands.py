@@ -5,8 +5,9 @@ import sys
 import time
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import distmhd
 from distmhd import pulse
@@ -28,10 +29,12 @@ _LONGEST_ALARM = 1e8
 def run(args: Namespace) -> int:
     """Returns the exit status."""
     plot, csv = getattr(args, "plot", None), getattr(args, "csv", None)
+    if args.output == "-":
+        args.output, args.json = None, True
     if csv == "-" and args.json:
         raise InputError("--json and `--csv -` both print to standard output; give --csv the name of a file")
     csv = None if csv == "-" else csv
-    files.check(plot, csv, [args.file, getattr(args, "checkpoint", None)])
+    files.check(plot, csv, [args.file, getattr(args, "checkpoint", None)], args.output)
     warnings.showwarning = lambda message, *_: streams.tell(f"distmhd: warning: {message}")
     timeout, start, formula = check_timeout(args.timeout), time.monotonic(), None
     try:
@@ -49,19 +52,17 @@ def run(args: Namespace) -> int:
                 result = _call(args, formula, timeout)
     except (KeyboardInterrupt, RunError) as stop:
         if (best := getattr(stop, "result", None)) is not None:
-            _show(args, best, formula)
+            _save_and_show(args, best, formula)
         raise
     if result is None:
         streams.write([])
         return 0
-    failures = []
+    failures: list[str] = []
     try:
-        _show(args, result, formula)
+        failures = _save_and_show(args, result, formula)
     finally:
         if isinstance(result, Charted):
-            failures = files.write((csv, result.to_csv), (plot, result.plot))
-            for failure in failures:
-                streams.tell(failure)
+            failures += _write((csv, result.to_csv), (plot, result.plot))
     if isinstance(result, FarthestPair | DiverseSet) and result.stats.get("stopped") == "timeout" and not result.proven:
         streams.tell("out of time: this is the best that was found, and a longer --timeout may improve or prove it")
         return 3
@@ -103,22 +104,33 @@ def _call(args: Namespace, formula: Formula, timeout: float | None) -> Result:
 def _submit(args: Namespace, formula: Formula | None) -> Result | None:
     from distmhd.cli import submit
 
-    if (args.plot or args.csv) and (args.detach or args.status or args.stop):
-        raise InputError("--plot and --csv need the answer; give them with --fetch, or with a FILE and no --detach")
+    if (args.plot or args.csv or args.output) and (args.detach or args.status or args.stop):
+        raise InputError(
+            "--plot, --csv and --output need the answer; give them with --fetch, or with FILE and no --detach"
+        )
     return submit.run(Namespace(**{**vars(args), "file": formula}))
 
 
-def _show(args: Namespace, result: Result, formula: Formula | None) -> None:
-    origin = formula and formula.origin
-    if args.json:
-        names = ("name", "format", "reading", "warnings")
-        streams.write(result._json_pieces({"input": {name: getattr(origin, name) for name in names}} if origin else {}))
+def _write(*saves: tuple[files.Path | None, Callable[[files.Path], object]]) -> list[str]:
+    for failure in (failures := files.write(*saves)):
+        streams.tell(failure)
+    return failures
+
+
+def _save_and_show(args: Namespace, result: Result, formula: Formula | None) -> list[str]:
+    """An answer that cannot be saved is printed as JSON, so that nothing is lost. Returns the failures."""
+    origin, names = formula and formula.origin, ("name", "format", "reading", "warnings")
+    more = {"input": {name: getattr(origin, name) for name in names}} if origin else {}
+    failures = _write((args.output, partial(files.write_whole, pieces=result._json_pieces(more))))
+    if args.json or failures:
+        streams.write(result._json_pieces(more))
     elif isinstance(result, Charted) and args.csv == "-":
         streams.write(result._csv_lines())
     else:
         _report(args, result, formula)
     if origin and origin.hint_if_unsatisfiable and result._summary().unsatisfiable:
         streams.tell(f"{origin.name}: hint: {origin.hint_if_unsatisfiable}")
+    return failures
 
 
 def _report(args: Namespace, result: Result, formula: Formula | None) -> None:

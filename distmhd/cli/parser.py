@@ -19,7 +19,7 @@ READING = ("format", "clauses", "transpose", "ignore_projection")
 
 
 class Command(NamedTuple):
-    """`flags` are those beyond --json and READING. Each is a keyword argument of the function of the same name."""
+    """`flags` are those beyond --json, --output and READING. Each is a keyword argument of the function."""
 
     answers: str
     flags: str
@@ -140,6 +140,7 @@ def _command_parser(name: str) -> argparse.ArgumentParser:
     else:
         parser.add_argument("file", metavar="FILE", help="the problem, which may be compressed; - is standard input")
     parser.add_argument("--json", action="store_true", help="print one JSON object, and nothing else")
+    parser.add_argument("--output", metavar="FILE", help="write that object to FILE, whole or not at all")
     reading = parser.add_argument_group("reading FILE")
     for flag in (*command.flags.split(), *READING):
         option = "-k" if flag == "k" else f"--{flag.rstrip('_').replace('_', '-')}"

@@ -27,6 +27,8 @@ _SURVEY_SECONDS = 1.0
 _QUEUED = 2
 """Calls for each core. Ray gives a worker back once its queue is empty, and they are what the autoscaler sees."""
 _LEAST_QUEUED = 16
+_USABLE = 0.8
+"""Of a node's memory. KubeRay declares all of a pod's, though Ray itself needs some."""
 _NODE_LABEL = "ray.io/node-id"
 
 
@@ -186,8 +188,8 @@ class RayExecutor(Executor):
         elif not nodes:
             room = self._planned
         else:
-            lone = max(max(node.memory for node in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
-            each = max(min(node.memory // node.cores for node in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
+            lone = max(int(_USABLE * max(node.memory for node in nodes)) - PROCESS_MEMORY, PROCESS_MEMORY)
+            each = max(min(int(_USABLE * node.memory) // node.cores for node in nodes) - PROCESS_MEMORY, PROCESS_MEMORY)
             if self._settings.memory:
                 each = lone = min(self._settings.memory, lone)
             room = Room(cores, each, lone)

@@ -51,7 +51,11 @@ def test_no_limits(lay_out):
 
 
 def test_cgroup_v2_limits_of_an_ancestor(lay_out):
-    files = {"memory.max": 8 * GB, "memory.current": 3 * GB, "memory.stat": f"anon 5\ninactive_file {GB}"}
+    files = {
+        "memory.max": 8 * GB,
+        "memory.current": 3 * GB,
+        "memory.stat": f"inactive_file {GB // 4}\nactive_file {3 * GB // 4}",
+    }
     files |= {"cpu.max": "250000 100000", "step/memory.max": "max"}
     lay_out("0::/job/step", {f"job/{name}": text for name, text in files.items()})
     assert (available_memory(), usable_cores()) == (6 * GB, 3)

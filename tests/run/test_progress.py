@@ -49,3 +49,12 @@ def test_nothing_is_shown_unless_asked(at_once, capsys):
 def test_durations():
     seconds = [0.01, 59, 600, 7200, 864_000, 1e12]
     assert list(map(format_duration, seconds)) == ["1 s", "59 s", "10 min", "2 h", "10 days", "32,000 years"]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_task_that_overruns_tells_how_far_it_is(monkeypatch, capsys, workers):
+    monkeypatch.setattr(progress, "FIRST_LINE_AFTER", 0.1)
+    monkeypatch.setattr(progress, "LONGEST_SILENCE", 0.1)
+    run(Cubes(size=1, seconds=0.6, sleep=2.5, tells=True), Settings(workers=workers, progress=True), execute)
+    shown = capsys.readouterr().err
+    assert "unknown" not in shown and re.search(r" (7\d|8\d)%", shown)

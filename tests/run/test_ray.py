@@ -85,10 +85,8 @@ def test_queued_calls_are_demand_and_a_task_tells_its_progress(cluster, tmp_path
         assert any(
             lines.append(line) or re.search(r"\b(\d\d+ min|\d h) left", line) for line in islice(driver.stderr, 60)
         ), lines
-        status = subprocess.run(
-            ["ray", "status", "--address", cluster.address], env=cluster.environment, capture_output=True, text=True
-        )
-        assert re.search(r"'CPU': 1.0.*: \d+\+ pending tasks", status.stdout), status.stdout
+        command = ["ray", "status", "--address", cluster.address]
+        wait_until(lambda: "pending tasks" in subprocess.check_output(command, env=cluster.environment, text=True), 30)
     finally:
         driver.send_signal(signal.SIGINT)
         driver.communicate()

@@ -60,8 +60,12 @@ def test_a_job_is_submitted_with_its_wheel_and_fetched(cluster, tmp_path):
     name = "-a b'; touch oops $(touch oops) \u00e9.cnf"
     write(tmp_path / name, CLAUSES)
     with cluster.with_another_distmhd():
-        job = submit(cluster, "--detach", "--json", "--tasks", 4, "--", name, cwd=tmp_path)["job"]
-        answer = submit(cluster, "--fetch", job, "--json")
+        cluster.add_node("second")
+        try:
+            job = submit(cluster, "--detach", "--json", "--tasks", 4, "--", name, cwd=tmp_path)["job"]
+            answer = submit(cluster, "--fetch", job, "--json")
+        finally:
+            cluster.kill_node("second")
     assert answer["polynomial"] == list(map(str, EXACT))
     assert answer["stats"]["executor"] == "ray"
     assert submit(cluster, "--status", job, "--json")["status"] == "succeeded"

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import threading
+from itertools import count
 
 import psutil
 import pytest
@@ -10,10 +11,12 @@ import pytest
 from distmhd import InputError, RunError, pulse
 from distmhd.errors import OutOfTimeError
 from distmhd.run import policy, scheduler, stragglers
+from distmhd.run.child import Child
+from distmhd.run.executor import Attempt, Executor, Status
 from distmhd.run.outline import outline
 from distmhd.run.reducer import Reducer
 from distmhd.run.scheduler import run
-from distmhd.run.settings import PROCESS_MEMORY, Settings
+from distmhd.run.settings import PROCESS_MEMORY, Room, Settings
 from tests.run.processes import is_gone, start, toy_script, wait_until
 from tests.run.toy import Cubes, execute, started
 
@@ -226,3 +229,49 @@ def test_the_outline_is_what_the_run_does(seconds, settings):
     assert (planned.workers, planned.tasks, planned.executor) == (stats.workers, stats.tasks, stats.executor)
     assert planned.seconds == pytest.approx(seconds / stats.workers, rel=0.01)
     assert planned.memory >= stats.workers * (PROCESS_MEMORY + 10 * MB)
+
+
+class TestManyCores:
+    def test_cuts_are_made_on_the_workers(self):
+        work = Cubes(size=5000, widest=8, cuts_on_workers=True)
+        assert finish(work, workers=2, tasks=64).tasks == 64
+        assert work.cuts == 1
+
+    def test_dispatch_goes_on_while_a_worker_cuts(self, tmp_path):
+        """The cut of the first task takes until the second, which needs none, has run."""
+        work = Cubes(cuts_on_workers=True, folder=str(tmp_path), cut_waits=True)
+        work.start = lambda memory: (b"", [work.parcel(0, 0, 900), work.parcel(0, 900, 1000)])
+        assert finish(work, workers=2, tasks=8).tasks == 8
+        assert work.cuts == 0 and started(tmp_path)[0][2:4] == (900, 1000)
+
+    def test_shared_data_reach_each_worker_and_the_checkpoint_once(self, tmp_path, monkeypatch):
+        sent, send = [], Child.send
+        monkeypatch.setattr(Child, "send", lambda self, *parts: sent.append(sum(map(len, parts))) or send(self, *parts))
+        finish(Cubes(shared=[MB, 10], rounds=2), workers=2, tasks=40, checkpoint=tmp_path / "log")
+        assert MB < sum(sent) < 2.1 * MB and MB < (tmp_path / "log").stat().st_size < 1.1 * MB
+        with open(tmp_path / "log", "r+b") as log:
+            log.truncate(log.seek(0, os.SEEK_END) - 300)
+        stats = finish(Cubes(shared=[MB, 10], rounds=2), workers=1, checkpoint=tmp_path / "log")
+        assert 0 < stats.resumed < stats.tasks and (tmp_path / "log").stat().st_size < 1.1 * MB
+
+    def test_short_tasks_share_calls_and_calls_are_queued(self):
+        class Recording(Executor):
+            call_seconds, _room = 1e-3, Room(4, MB, MB, 8)
+
+            def __init__(self):
+                self.waiting, self.sizes, self.deepest = [], [], 0
+
+            def submit(self, call):
+                self.waiting.append(call)
+                self.sizes.append(len(call))
+                self.deepest = max(self.deepest, len(self.waiting))
+
+            def wait(self, seconds):
+                call = self.waiting.pop(0) if self.waiting else ()
+                return [Attempt(order.ticket, Status.DONE, execute(order.payload, MB)) for order in call]
+
+        reducer = Reducer(work := Cubes(size=4000))
+        reducer.begin(MB)
+        scheduler.Scheduler(work, reducer, Settings(tasks=2000), count(-1, -1)).drive(executor := Recording())
+        assert work.is_exact() and executor.deepest == 12
+        assert max(executor.sizes) == policy.LARGEST_BATCH and len(executor.sizes) < 500

@@ -83,7 +83,8 @@ def execute(payload, memory, *shared):
     task = json.loads(payload)
     if "cut" in task:
         size, widest, whole, pieces = task["cut"]
-        _sleep(json.loads(whole).get("cut_sleep", 0))
+        while json.loads(whole).get("cut_waits") and not started(json.loads(whole)["folder"]):
+            _sleep(0.01)
         parts = Cubes(size, widest=widest).cut(Parcel(whole.encode(), 0, 0, 0), pieces, memory)
         return json.dumps([[(own := json.loads(part.payload))["low"], own["high"]] for part in parts]).encode()
     assert [len(data) for data in shared] == task.get("shared", [])

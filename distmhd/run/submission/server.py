@@ -61,7 +61,7 @@ class Server:
                 runtime_env["py_modules"] = [str(wheel)]
             self._submit(name, command, runtime_env)
 
-    def _survey(self, job: str) -> dict[str, Any]:
+    def _survey(self, job: str) -> list[dict[str, Any]]:
         name = f"{job}-survey"
         self._submit(name, shipping.SURVEY_COMMAND)
         _, message, log = self.follow(name, progress=False)

@@ -13,49 +13,66 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from distmhd.base import VERSION
+from distmhd.base import VERSION, printable
 from distmhd.errors import RunError
+from distmhd.run.fingerprint import EXTENSION, fingerprint
 
 _LIBRARIES = ("msgpack", "networkx", "numpy", "psutil", "python-flint")
 """What `solve` needs of a formula that has been read. The cluster is spared the other dependencies."""
-_EXTENSION = "distmhd.kernels._native"
 
 _SURVEY = f"""
-import importlib.metadata, json, platform, sys, sysconfig
+import importlib, importlib.metadata, json, os, platform, sys, sysconfig
 sys.path[:] = [entry for entry in sys.path if entry]
 def version(name):
+    found = None
     try:
-        return __import__(name).__version__ if name == "distmhd" else importlib.metadata.version(name)
+        found = __import__(name).__version__ if name == "distmhd" else importlib.metadata.version(name)
+        return importlib.import_module("distmhd.run.fingerprint").fingerprint() if name == "distmhd" else found
     except (ImportError, AttributeError):
-        return None
-print("survey", json.dumps({{
-    "versions": {{name: version(name) for name in {("distmhd", *_LIBRARIES)!r}}},
-    "suffix": sysconfig.get_config_var("EXT_SUFFIX"),
-    "python": "Python %s on %s" % (platform.python_version(), sysconfig.get_platform()),
-}}))
+        return found
+def survey():
+    return {{
+        "node": platform.node(),
+        "versions": {{name: version(name) for name in {("distmhd", *_LIBRARIES)!r}}},
+        "suffix": sysconfig.get_config_var("EXT_SUFFIX"),
+        "python": "Python %s on %s" % (platform.python_version(), sysconfig.get_platform()),
+    }}
+nodes = [survey()]
+if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ:
+    import ray
+    ray.init(logging_level=40)
+    own, ask = ray.get_runtime_context().get_node_id(), ray.remote(num_cpus=0, max_retries=0, max_calls=1)(survey)
+    others = [node["NodeID"] for node in ray.nodes() if node["Alive"] and node["NodeID"] != own]
+    asked = [ask.options(label_selector={{"ray.io/node-id": node}}).remote() for node in others]
+    for answer in ray.wait(asked, num_returns=len(asked), timeout=20)[0] if asked else ():
+        try:
+            nodes.append(ray.get(answer))
+        except ray.exceptions.RayError:
+            pass
+print("survey", json.dumps(nodes))
 """
 SURVEY_COMMAND = f"python -c {shlex.quote(_SURVEY)}"
-"""A job that says what the cluster's head has."""
+"""A job that says what each node has. One that does not answer is left out, and is found out by the run."""
 
 
-def read_survey(log: str) -> dict[str, Any] | None:
-    lines = [line.removeprefix("survey ") for line in log.splitlines() if line.startswith("survey {")]
-    return dict(json.loads(lines[-1])) if lines else None
+def read_survey(log: str) -> list[dict[str, Any]] | None:
+    lines = [line.removeprefix("survey ") for line in log.splitlines() if line.startswith("survey [")]
+    return list(json.loads(lines[-1])) if lines else None
 
 
-def wheel_for(survey: dict[str, Any], folder: Path) -> Path | None:
-    """The wheel that the surveyed cluster needs, written in `folder`, or None if it has this version."""
-    found = survey["versions"]["distmhd"]
-    if found == VERSION:
+def wheel_for(nodes: list[dict[str, Any]], folder: Path) -> Path | None:
+    """The wheel that the surveyed cluster needs, written in `folder`, or None if every node has this very code."""
+    if not (lacking := [node for node in nodes if node["versions"]["distmhd"] != fingerprint()]):
         return None
-    if survey["suffix"] != sysconfig.get_config_var("EXT_SUFFIX"):
+    if other := next((node for node in nodes if node["suffix"] != sysconfig.get_config_var("EXT_SUFFIX")), None):
+        found = lacking[0]["versions"]["distmhd"]
         raise RunError(
-            f"the cluster has {f'distmhd {found}' if found else 'no distmhd'} and runs {survey['python']}, which "
-            f"cannot load this distmhd {VERSION}, built for Python {platform.python_version()} on "
-            f"{sysconfig.get_platform()}; install distmhd {VERSION} on every node, or submit from a "
+            f"the node {printable(lacking[0]['node'])} has {f'distmhd {found}' if found else 'no distmhd'}, and the "
+            f"cluster runs {other['python']}, which cannot load this distmhd {fingerprint()}, built for Python "
+            f"{platform.python_version()} on {sysconfig.get_platform()}; install it on every node, or submit from a "
             "machine with the cluster's Python and platform"
         )
-    return write_wheel(folder, _lacking(survey["versions"]))
+    return write_wheel(folder, sorted({line for node in nodes for line in _lacking(node["versions"])}))
 
 
 def write_wheel(folder: Path, requirements: list[str]) -> Path:
@@ -85,7 +102,7 @@ def _package_files() -> dict[str, bytes]:
     package = Path(__file__).parents[2]
     paths = {path.relative_to(package.parent).as_posix(): path for path in sorted(package.rglob("*.py"))}
     # An editable install keeps the extension apart from the sources.
-    extension = importlib.util.find_spec(_EXTENSION)
+    extension = importlib.util.find_spec(EXTENSION)
     if extension is None or extension.origin is None:
         raise RunError("this distmhd lacks its compiled kernels, so it cannot be shipped; install it again")
     paths[f"distmhd/kernels/{Path(extension.origin).name}"] = Path(extension.origin)

@@ -17,7 +17,8 @@ def survey():
 
 
 def having(survey, **versions):
-    return survey | {"versions": survey["versions"] | versions}
+    """The head has this code, and another node has these versions."""
+    return [*survey, survey[0] | {"node": "second", "versions": survey[0]["versions"] | versions}]
 
 
 def requirements(wheel):
@@ -26,10 +27,10 @@ def requirements(wheel):
 
 
 def test_a_cluster_with_this_version_gets_no_wheel(survey, tmp_path):
-    assert shipping.wheel_for(survey | {"suffix": ".other.so"}, tmp_path) is None
+    assert shipping.wheel_for([survey[0] | {"suffix": ".other.so"}], tmp_path) is None
 
 
-@pytest.mark.parametrize("found", [None, "0.0.1"])
+@pytest.mark.parametrize("found", [None, "0.0.1", distmhd.__version__ + "+0123456789ab"])
 def test_the_wheel_holds_a_package_that_solves(survey, found, tmp_path):
     wheel = shipping.wheel_for(having(survey, distmhd=found), tmp_path)
     assert requirements(wheel) == []
@@ -56,6 +57,7 @@ def test_the_wheel_asks_only_for_what_is_lacking_and_is_named_by_its_content(sur
 
 
 def test_another_python_is_a_clear_mismatch(survey, tmp_path):
-    other = having(survey, distmhd="0.0.1") | {"suffix": ".cpython-39-arm.so", "python": "Python 3.9.1 on linux-arm"}
-    with pytest.raises(RunError, match=r"has distmhd 0.0.1 and runs Python 3.9.1 on linux-arm.*on every node"):
+    other = having(survey, distmhd="0.0.1")
+    other[1] |= {"suffix": ".cpython-39-arm.so", "python": "Python 3.9.1 on linux-arm"}
+    with pytest.raises(RunError, match=r"second has distmhd 0.0.1, .* runs Python 3.9.1 on linux-arm.*on every node"):
         shipping.wheel_for(other, tmp_path)

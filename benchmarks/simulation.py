@@ -1,0 +1,203 @@
+"""The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [--cores 1000] [VERTICES:SEED ...]`.
+
+The jobs are the matchings of cubic graphs. The driver's own code runs, and counts with its real time. Trials and cuts
+run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the others
+draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first, on a private Ray.
+"""
+
+import argparse
+import heapq
+import random
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
+from typing import Any, NamedTuple, cast
+from unittest import mock
+
+from benchmarks import families
+from benchmarks.on_ray import RayCosts, in_fresh_process, ray_costs
+from benchmarks.processes import print_table
+from distmhd import Formula, pulse
+from distmhd.errors import OutOfTimeError
+from distmhd.methods import wire, worker
+from distmhd.methods.work import PolynomialWork
+from distmhd.run import crew, policy, scheduler
+from distmhd.run.executor import Attempt, Executor, Order, Status
+from distmhd.run.settings import Room, Settings
+from distmhd.space import Budget
+from distmhd.tasks import circuits
+from distmhd.tasks.records import is_kind, unpacked
+from distmhd.tasks.task import Outcome
+
+MEMORY = 4 << 30
+BYTES_A_SECOND = 1e9
+"""Assumed for fetching shared data from another node."""
+TIMED_TASKS, TIMED_SECONDS = 8, 3.0
+NEWS_SECONDS = 2.0
+
+
+def task_seconds(order: Order, patience: float = TIMED_SECONDS) -> float:
+    """A task that takes longer is stopped, and the rest is judged from its progress."""
+    gauge, start, seen = pulse.Gauge(), time.perf_counter(), list[tuple[float, float]]()
+
+    def look() -> None:
+        if gauge.fraction:
+            seen.append((time.perf_counter(), gauge.fraction))
+            if seen[-1][0] > seen[0][0] + patience:
+                raise OutOfTimeError
+
+    with suppress(OutOfTimeError), pulse.measuring(gauge), pulse.listening(look):
+        worker.execute(order.payload, order.limit, *order.shared)
+        return time.perf_counter() - start
+    (first, begun), (last, reached) = seen[0], seen[-1]
+    return last - start + (1 - reached) * (last - first) / (reached - begun)
+
+
+class _Running(NamedTuple):
+    end: float
+    core: int
+    start: float
+    attempts: list[Attempt]
+
+
+class Cluster(Executor):
+    name, queues, call_seconds = "simulation", True, policy.RAY_CALL_SECONDS
+
+    def __init__(self, cores: int, costs: RayCosts) -> None:
+        self.busy, self.tasks = 0.0, 0
+        self._room, self._costs = Room(cores, MEMORY, MEMORY, 2 * cores), costs
+        self._offset = costs.start - time.perf_counter()
+        self._free, self._queue = deque(range(cores)), deque[tuple[float, Sequence[Order]]]()
+        self._running, self._cancelled = list[_Running](), set[int]()
+        self._warm: list[set[tuple[bytes, ...]]] = [set() for _ in range(cores)]
+        self._loading: dict[tuple[bytes, ...], float] = {}
+        self._ratios, self._random, self._seen, self._news_at = list[float](), random.Random(0), count(), 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() + self._offset
+
+    def room(self) -> Room:
+        self._offset += max(self._costs.start + self._costs.connect - self.now(), 0)
+        return self._room
+
+    def submit(self, call: Sequence[Order]) -> None:
+        self._offset += self._costs.call
+        self._cancelled.difference_update(order.ticket for order in call)
+        self._queue.append((self.now(), call))
+
+    def cancel(self, ticket: int) -> None:
+        self._cancelled.add(ticket)
+        for k, run in enumerate(self._running):
+            if [attempt.ticket for attempt in run.attempts] == [ticket] and run.end > (
+                now := max(self.now(), run.start)
+            ):
+                self.busy -= run.end - now
+                self._running[k] = run._replace(end=now)
+                heapq.heapify(self._running)
+                break
+
+    def wait(self, seconds: float) -> list[Attempt]:
+        now, attempts = self.now(), list[Attempt]()
+        while self._queue and self._free:
+            self._start(self._free.popleft(), 0.0)
+        now = max(now, min(self._running[0].end if self._running else now + seconds, now + seconds))
+        while self._running and self._running[0].end <= now:
+            end, core, _, own = heapq.heappop(self._running)
+            attempts += own
+            self._start(core, end) if self._queue else self._free.appendleft(core)
+        if now >= self._news_at:
+            self._news_at = now + NEWS_SECONDS
+            for end, _, start, own in (run for run in self._running if now - run.start > 1):
+                attempts.append(
+                    Attempt(own[0].ticket, Status.RUNNING, b"", 0, now - start, (now - start) / (end - start))
+                )
+        self._offset = now - time.perf_counter()
+        return [attempt for attempt in attempts if attempt.ticket not in self._cancelled]
+
+    def _start(self, core: int, free_at: float) -> None:
+        sent, call = self._queue.popleft()
+        attempts = [self._attempt(order) for order in call if order.ticket not in self._cancelled]
+        seconds, warm = sum(attempt.seconds for attempt in attempts), self._warm[core]
+        self.busy += seconds
+        seconds += self._costs.first_call * (not warm) + self._loading.get(call[0].shared, 0) * (
+            call[0].shared not in warm
+        )
+        warm.add(call[0].shared)
+        start = max(sent, free_at)
+        heapq.heappush(self._running, _Running(start + seconds + self._costs.call, core, start, attempts))
+
+    def _attempt(self, order: Order) -> Attempt:
+        if not is_kind("task", order.payload):
+            start, result = time.perf_counter(), worker.execute(order.payload, order.limit, *order.shared)
+            seconds = time.perf_counter() - start
+            if is_kind("cut", order.payload):
+                self._time_loading(order, unpacked(order.payload)[2])
+            return Attempt(order.ticket, Status.DONE, result, seconds=seconds)
+        self._time_loading(order, order.payload)
+        self.tasks += 1
+        estimate = wire.decode_task(order.payload, order.shared).seconds
+        if len(self._ratios) < TIMED_TASKS and next(self._seen) % 13 == 0:
+            self._ratios.append(task_seconds(order) / estimate)
+        seconds = estimate * self._random.choice(self._ratios)
+        return Attempt(order.ticket, Status.DONE, wire.encode_outcome(Outcome({})), seconds=seconds)
+
+    def _time_loading(self, order: Order, payload: bytes) -> None:
+        """What a worker does once: it fetches and reads what is shared, and unpacks or compiles the circuit."""
+        if order.shared not in self._loading:
+            circuits.forget()
+            wire.forget()
+            start, task = time.perf_counter(), wire.decode_task(payload, order.shared)
+            circuits.sides(replace(task.problem, s1={}, s2={}), cast(Any, task.plan).blueprint, order.limit)
+            self._loading[order.shared] = time.perf_counter() - start + sum(map(len, order.shared)) / BYTES_A_SECOND
+
+
+def on_one_core(formula: Formula, costs: RayCosts) -> float:
+    start = time.perf_counter()
+    _, parcels = PolynomialWork(formula, None, "auto", Budget(MEMORY)).start(MEMORY)
+    planning = time.perf_counter() - start
+    return costs.start + planning + sum(task_seconds(Order(0, p.payload, p.shared, MEMORY, 0), 10) for p in parcels)
+
+
+def on_many_cores(formula: Formula, cores: int, costs: RayCosts) -> tuple[Cluster, float, float]:
+    """With the seconds until the plan is made, and in all."""
+    cluster, planned = Cluster(cores, costs), list[float]()
+    work = PolynomialWork(formula, None, "auto", Budget(MEMORY, cores=cores))
+    work.on_plan = lambda _: planned.append(cluster.now())
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.object(crew, "start_executor", lambda *_: cluster))
+        for module in (crew, scheduler):
+            stack.enter_context(mock.patch.object(module, "time", SimpleNamespace(monotonic=cluster.now)))
+        work.run(Settings(ray="auto", memory=MEMORY))
+    return cluster, planned[0], cluster.now()
+
+
+def rows(jobs: Sequence[str], cores: int, costs: RayCosts) -> Iterator[list[object]]:
+    for vertices, seed in (map(int, job.split(":")) for job in jobs):
+        formula = families.cubic(vertices, seed)
+        cluster, planning, seconds = on_many_cores(formula, cores, costs)
+        alone = on_one_core(formula, costs)
+        times = f"{alone:,.0f}", f"{planning:.1f}", f"{seconds:.1f}", f"{alone / seconds:.0f}x"
+        busy = f"{cluster.tasks:,}", f"{cluster.busy / 3600:.1f}", f"{cluster.busy / cores / seconds:.0%}"
+        yield [f"cubic {vertices}, seed {seed}", *times, *busy]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("jobs", nargs="*", default=["140:1"], metavar="VERTICES:SEED")
+    parser.add_argument("--cores", type=int, default=1000)
+    parser.add_argument(
+        "--costs", type=float, nargs=4, metavar="SECONDS", help=f"in place of measuring {RayCosts._fields}"
+    )
+    arguments = parser.parse_args()
+    costs = RayCosts(*arguments.costs) if arguments.costs else in_fresh_process(ray_costs)
+    print(", ".join(f"{name} {seconds:.4f} s" for name, seconds in costs._asdict().items()))
+    head = ["Job", "One core", "Planning", "In all", "Sooner", "Tasks", "Core-hours", "Busy"]
+    print_table(head, rows(arguments.jobs, arguments.cores, costs), f"Simulation of {arguments.cores:,} cores")
+
+
+if __name__ == "__main__":
+    main()
