@@ -1,4 +1,4 @@
-"""The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [--cores 1000] [VERTICES:SEED ...]`.
+"""The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [VERTICES:SEED ...]`.
 
 The jobs are the matchings of cubic graphs. The driver's own code runs, and counts with its real time. Trials and cuts
 run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the others

@@ -14,7 +14,7 @@ from distmhd.run.settings import Room, Settings
 from distmhd.run.work import Parcel
 
 _READY_AHEAD = 256
-"""Cutting pauses once this many tasks are ready or coming, or two for each call. So the driver's memory is flat."""
+"""Cutting pauses once this many tasks are ready or coming, or a few for each call. So the driver's memory is flat."""
 _MOST_SHRINKS = 12
 """A task that runs out of memory after being halved this often is not short of memory by its size."""
 _TELLING = 0.002
@@ -101,7 +101,7 @@ class Backlog:
     def request_cuts(self, room: Room) -> None:
         """Until enough tasks are ready or coming."""
         self.peek(room)
-        while self._uncut and len(self) + self._cutter.coming < max(_READY_AHEAD, 2 * (room.cores + room.queued)):
+        while self._uncut and len(self) + self._cutter.coming < max(_READY_AHEAD, 2 * room.cores + 4 * room.queued):
             if self._needs_cut(entry := self._uncut.pop(), room):
                 pieces = policy.first_level(self._pieces(entry, room))
                 self._cutter.request(entry.parcel, pieces, room.task_memory, partial(self._take_cut, entry, room))

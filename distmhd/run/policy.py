@@ -12,8 +12,7 @@ SHORTEST_SECONDS = 0.1
 """No task is cut below this for balance. One costs about 0.1 ms to send locally."""
 RAY_CALL_SECONDS = 1e-3
 """What a call costs the driver on Ray. Tasks are kept long enough for it to feed every core."""
-BATCH_CALLS, LARGEST_BATCH = 50, 16
-"""Short tasks share a call until it takes the first times what it costs."""
+LARGEST_BATCH = 16
 CHECKPOINT_SECONDS = 20.0
 """With a checkpoint, tasks are cut to about this, and so stay below twice this. A kill loses only the running ones."""
 CLUSTER_SECONDS = 60.0
@@ -48,6 +47,11 @@ def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) 
         if settings.progress:
             pieces = max(pieces, min(share * DISPLAY_STEPS, seconds / DISPLAY_SECONDS))
     return round(pieces) if pieces > 1.999 else 1
+
+
+def batch_seconds(cores: int, call_seconds: float) -> float:
+    """Short tasks share a call up to this length, at which sending takes little of a core's time or of the driver's."""
+    return max(50, 10 * cores) * call_seconds
 
 
 def first_level(pieces: int) -> int:

@@ -5,6 +5,7 @@ import importlib.util
 import math
 import platform
 import queue
+import secrets
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -44,11 +45,11 @@ class _Call(NamedTuple):
     node: str | None
 
 
-def _entry_point(module: str, name: str) -> Callable[..., Any]:
+def _entry_point(module: str, name: str, board: str) -> Callable[..., Any]:
     """What Ray calls. As a closure it travels by value, so that it can speak for a node that lacks distmhd."""
     wanted, unfit = fingerprint(), int(Status.UNFIT)
 
-    def distmhd_task(board: Any, call: list[tuple[Any, ...]]) -> tuple[str, list[tuple[Any, ...]]]:
+    def distmhd_task(call: list[tuple[Any, ...]]) -> tuple[str, list[tuple[Any, ...]]]:
         node = importlib.import_module("ray").get_runtime_context().get_node_id()
         try:
             found = importlib.import_module("distmhd").__version__
@@ -68,8 +69,11 @@ def _entry_point(module: str, name: str) -> Callable[..., Any]:
     return distmhd_task
 
 
-def _board() -> Any:
-    """An actor on which workers post how far their tasks are. It too travels by value."""
+def _board(name: str) -> Any:
+    """An actor on which workers post how far their tasks are. It too travels by value.
+
+    Workers find it by name, since a handle in each call would add half to what a call costs.
+    """
 
     class DistmhdBoard:
         def __init__(self) -> None:
@@ -82,7 +86,7 @@ def _board() -> Any:
             news, self.news = self.news, {}
             return [(ticket, time.monotonic() - started, fraction) for ticket, (started, fraction) in news.items()]
 
-    return ray.remote(num_cpus=0, max_restarts=-1)(DistmhdBoard).remote()
+    return ray.remote(num_cpus=0, max_restarts=-1)(DistmhdBoard).options(name=name).remote()
 
 
 class RayExecutor(Executor):
@@ -93,9 +97,10 @@ class RayExecutor(Executor):
     def __init__(self, module: str, name: str, settings: Settings, planned: Room) -> None:
         self._settings = settings
         self._planned = self._room = planned
+        board = f"distmhd-{secrets.token_hex(8)}"
         # Ray would retry a task that was killed for memory without end. The scheduler cuts it instead.
-        self._remote = ray.remote(num_cpus=1, max_retries=0)(_entry_point(module, name))
-        self._board, self._asked = _board(), False
+        self._remote = ray.remote(num_cpus=1, max_retries=0)(_entry_point(module, name, board))
+        self._board, self._asked = _board(board), False
         self._declaring: dict[tuple[int, str], Any] = {}
         self._stored: dict[bytes, Any] = {}
         self._calls: dict[int, _Call] = {}
@@ -126,7 +131,7 @@ class RayExecutor(Executor):
             if (memory, where) not in self._declaring:
                 selector = {_NODE_LABEL: where} if where else None
                 self._declaring[memory, where] = self._remote.options(memory=memory, label_selector=selector)
-            reference = self._declaring[memory, where].remote(self._board, orders)
+            reference = self._declaring[memory, where].remote(orders)
             sent = _Call(reference, tuple(order.ticket for order in call), node)
             self._calls |= dict.fromkeys(sent.tickets, sent)
         reference.future().add_done_callback(lambda future: self._ended.put((sent, future)))

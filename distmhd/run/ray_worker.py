@@ -14,10 +14,10 @@ from distmhd.run.executor import Order, Watch, run_attempt
 _FIRST_NEWS_SECONDS, _LONGEST_SILENCE = 1.0, 10.0
 """News of a task comes each time that it has run half as long again, within these."""
 
-_watched: list[tuple[Watch, Any]] = []
+_watched: list[tuple[Watch, str]] = []
 
 
-def run_call(module: str, name: str, board: Any, call: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+def run_call(module: str, name: str, board: str, call: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
     function, attempts = getattr(importlib.import_module(module), name), []
     _start_reporter()
     for ticket, payload, shared, limit in call:
@@ -36,6 +36,11 @@ def _fetched(reference: Any) -> bytes:
     return bytes(ray.get(reference))
 
 
+@lru_cache(1)
+def _actor(name: str) -> Any:
+    return ray.get_actor(name)
+
+
 @cache
 def _start_reporter() -> None:
     threading.Thread(target=_report, daemon=True).start()
@@ -50,4 +55,4 @@ def _report() -> None:
             if news.seconds >= (due if watch is last else _FIRST_NEWS_SECONDS):
                 last, due = watch, news.seconds + min(max(news.seconds / 2, _FIRST_NEWS_SECONDS), _LONGEST_SILENCE)
                 with suppress(Exception):  # News is no reason to fail a task.
-                    board.post.remote(news.ticket, news.seconds, news.fraction)
+                    _actor(board).post.remote(news.ticket, news.seconds, news.fraction)

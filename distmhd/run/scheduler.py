@@ -199,7 +199,7 @@ class Scheduler:
     def _next_call(self) -> list[Order]:
         """Short tasks share a call, while that leaves a task for every other call."""
         call, room = list[Order](), self._room
-        seconds = policy.BATCH_CALLS * self._executor.call_seconds
+        seconds = policy.batch_seconds(room.cores, self._executor.call_seconds)
         most = min(len(self._backlog) // (room.cores + room.queued), policy.LARGEST_BATCH)
         while entry := self._backlog.peek(room):
             seconds -= self._backlog.expected_seconds(entry) if not (entry.failures or entry.alone) else inf
