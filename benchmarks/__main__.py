@@ -5,6 +5,19 @@ import sys
 
 from benchmarks.processes import ROOT
 
-for name in ("speed", "kernels", "growth", "counting", "estimates", "farthest", "gaps", "scaling", "leaves"):
+for name in (
+    "speed",
+    "kernels",
+    "growth",
+    "counting",
+    "estimates",
+    "farthest",
+    "gaps",
+    "trees",
+    "scaling",
+    "on_ray",
+    "simulation",
+    "leaves",
+):
     print(f"\n## {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=ROOT, check=True)

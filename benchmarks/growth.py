@@ -24,17 +24,20 @@ def chains(folder: Path) -> Iterator[list[object]]:
         yield [f"{clauses:,}", f"{sum(map(len, polynomial)) / 1e6:.1f}", result, result.peak_bytes >> 20]
 
 
-def inputs(folder: Path) -> Iterator[list[object]]:
+def settled_chain(literals: int, path: Path) -> Path:
     """A chain in which links and forced values settle all but the last clause, so that the answer stays small."""
+    clauses = literals // 5
+    rows = [*(row.literals for row in families.chain(clauses).constraints), (1,)]
+    rows += [(2 * k + 2, 2 * k + 1) for k in range(1, clauses - 1)]
+    rows[-1:] = [(2 * clauses - 2,)]
+    lines = (" ".join(map(str, [*row, 0])) for row in rows)
+    path.write_text("\n".join([f"p cnf {Formula(rows).variables} {len(rows)}", *lines, ""]))
+    return path
+
+
+def inputs(folder: Path) -> Iterator[list[object]]:
     for literals in (100_000, 1_000_000):
-        clauses = literals // 5
-        rows = [*(row.literals for row in families.chain(clauses).constraints), (1,)]
-        rows += [(2 * k + 2, 2 * k + 1) for k in range(1, clauses - 1)]
-        rows[-1:] = [(2 * clauses - 2,)]
-        formula = Formula(rows)
-        path = folder / "input.cnf"
-        lines = (" ".join(map(str, [*row, 0])) for row in rows)
-        path.write_text("\n".join([f"p cnf {formula.variables} {len(rows)}", *lines, ""]))
+        path = settled_chain(literals, folder / "input.cnf")
         result = distmhd("solve", path, "--workers", 1)
         require(bool(result.answer and result.answer["polynomial"] == ["2", "0", "2"]), "a settled chain")
         yield [f"{literals:,}", result, result.peak_bytes >> 20]

@@ -115,26 +115,27 @@ def _cause(error: Exception) -> bytes:
 
 
 class InProcessExecutor(Executor):
-    """Runs each task within `wait`, with no other thread or process. `on_news` hears of it at each beat."""
+    """Runs each task within `wait`, with no other thread or process."""
 
     name = "in-process"
 
-    def __init__(self, function: TaskFunction, memory: int, on_news: Callable[[Attempt], None]) -> None:
-        self._function, self._on_news = function, on_news
+    def __init__(self, function: TaskFunction, memory: int) -> None:
+        self.watch = Watch(0)
+        """Of the latest task."""
+        self._function = function
         self._room = Room(1, memory, memory)
         self._next: Order | None = None
 
     def submit(self, call: Sequence[Order]) -> None:
         (self._next,) = call
+        self.watch = Watch(self._next.ticket)
 
     def wait(self, seconds: float) -> list[Attempt]:
         order, self._next = self._next, None
         if order is None:
             return []
-        watch = Watch(order.ticket)
-        with pulse.listening(lambda: self._on_news(watch.news())):
-            # The run's own timeout comes up through the task, and is no failure of it.
-            return [run_attempt(self._function, order, watch, passing=(DistmhdError,))]
+        # The run's own timeout comes up through the task, and is no failure of it.
+        return [run_attempt(self._function, order, self.watch, passing=(DistmhdError,))]
 
     def cancel(self, ticket: int) -> None:
         self._next = None

@@ -78,7 +78,7 @@ def _run(work: Work, settings: Settings, function: TaskFunction) -> RunStats:
         resumed = reducer.added
         scheduler = Scheduler(work, reducer, settings, workers.tickets)
 
-        executor: Executor = InProcessExecutor(function, room.lone_memory, scheduler.take_news)
+        executor: Executor = InProcessExecutor(function, room.lone_memory)
         scheduler.drive(executor, while_small=has_workers)
         if reducer.open:
             scheduler.drive(executor := workers.executor())
@@ -136,6 +136,8 @@ class Scheduler:
 
     def standing(self) -> Standing:
         """How far the run has come. A running task counts by its own word, or else by the time that it has had."""
+        if self._driving and isinstance(self._executor, InProcessExecutor):
+            self._take_news(self._executor.watch.news())
         now, reducer, backlog = time.monotonic(), self._reducer, self._backlog
         under_way, longest, overdue, calibration = 0.0, 0.0, False, copy(backlog.calibration)
         for entry in self._running.values():
@@ -153,7 +155,7 @@ class Scheduler:
         running = min(len(self._running), self._room.cores)
         return Standing(fraction, None if unknown else max(left, longest), reducer.added, running)
 
-    def take_news(self, attempt: Attempt) -> None:
+    def _take_news(self, attempt: Attempt) -> None:
         if entry := self._running.get(attempt.ticket):
             entry.started, entry.fraction = time.monotonic() - attempt.seconds, attempt.fraction
 
@@ -237,7 +239,7 @@ class Scheduler:
         for attempt in attempts:
             heed(attempt)
             if attempt.status is Status.RUNNING:
-                self.take_news(attempt)
+                self._take_news(attempt)
             elif self._has_ended(attempt.ticket):
                 ended.append((self._running.pop(attempt.ticket, None), attempt))
         if self._room.cores > 1:

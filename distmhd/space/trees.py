@@ -19,7 +19,7 @@ from distmhd.space.budget import Budget
 from distmhd.space.compiler import STEP_SECONDS, Blueprint, Compiled, Compiler
 from distmhd.space.component import Joins
 from distmhd.space.descents import Descents
-from distmhd.space.trials import Recipe, Trial, Tried, run_trial, spent_since
+from distmhd.space.trials import POLISHING_BYTE_SECONDS, Recipe, Trial, Tried, run_trial, spent_since
 
 THIN_VARIABLE_STEPS = 5000
 MODELLED_BIT_SECONDS = 2e-12
@@ -37,7 +37,8 @@ SPREADING_SECONDS = 0.1, 0.3
 MOST_AT_A_TIME = 32
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
-# Equalities compile better from the leaves, so a descent waits until that has failed for this long.
+# Equalities compile better from the leaves, so a descent waits until that has failed for this long, and on a design
+# ten times as long.
 EQUALITY_SECONDS = 1.0
 # A rotated circuit has to travel to the workers.
 MOST_PACKED_BYTES = 8 << 20
@@ -121,7 +122,8 @@ class TreeSearch:
             if not self.best.blueprint.from_root:
                 recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
                 self._least_seconds[recipe] = self.best.seconds
-                self._trial(recipe, min(rival, YEAR), self.best.blueprint.joins)
+                if self._may_polish(min(rival, YEAR)):
+                    self._trial(recipe, min(rival, YEAR), self.best.blueprint.joins)
         self.run(rival, patience)
         self._price = None  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best
@@ -144,7 +146,7 @@ class TreeSearch:
         ):
             self._descend_or_rotate(rival)
         else:
-            self._trial(self._next_recipe(), rival, self._to_polish())
+            self._trial(self._next_recipe(), rival, self._to_polish(rival))
         return True
 
     def descend(self, steps: int, rival: float = 0.0) -> None:
@@ -262,7 +264,7 @@ class TreeSearch:
     def _descents_share(self) -> float:
         if self.best:
             return 0.9 if self.best.blueprint.from_root else 0.25 * self._suits_descents
-        return 0.5 if self._suits_descents else 0.2 * (self.spent > EQUALITY_SECONDS)
+        return 0.5 if self._suits_descents else 0.2 * (self.spent > EQUALITY_SECONDS * (1 + 9 * self.is_design))
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1
@@ -274,9 +276,17 @@ class TreeSearch:
         good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * least]
         return good[(self._trials - self._trials // 4) % len(good)]
 
-    def _to_polish(self) -> Joins:
+    def _may_polish(self, rival: float) -> bool:
+        """Polishing has to go through the circuit some times."""
+        size = self.best.circuit.bytes if self.best else 0
+        return self._seconds <= 30 * rival and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
+
+    def _polishing_seconds(self, rival: float) -> float:
+        return min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02)) if self._price else 0.0
+
+    def _to_polish(self, rival: float) -> Joins:
         """Once each recipe has had a turn, every other trial goes on from the best tree."""
-        if not self._price or self._trials <= len(RECIPES) or self._trials % 2:
+        if self._trials <= len(RECIPES) or self._trials % 2 or not self._may_polish(rival):
             return ()
         return (
             self._lead.joins
@@ -302,7 +312,7 @@ class TreeSearch:
             min(near, 1.5 * self.modelled[0] + 4),
             self._steps_for_a_trial(rival),
             inf if given else 2 * min(self._least_seconds.values()),
-            min(worth / 10, max(spent / 2, 0.02)) if self._price else 0.0,
+            self._polishing_seconds(rival),
             self._free_memory,
         )
         if spreads and self._planners:

@@ -10,6 +10,7 @@ from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
 from distmhd.space.component import Component, Joins
 
 VARIABLE_SECONDS = 4e-6
+POLISHING_BYTE_SECONDS = 2e-8
 LEAST_VERTEX_STEPS = 4000
 
 
@@ -83,7 +84,7 @@ def run_trial(
     )
     if first and 0 < first.seconds <= trial.polished_below:
         size = first.circuit.bytes
-        if trial.polishing_seconds > size * 2e-8 and 12 * size < trial.memory:
+        if trial.polishing_seconds > size * POLISHING_BYTE_SECONDS and 12 * size < trial.memory:
             polished = _native.polish(first.circuit, int(trial.polishing_seconds / STEP_SECONDS), trial.seed)
             second = compiled(tuple(polished), max(trial.compiling_steps, 3 * first.circuit.build_steps))
             best = second if second and second.seconds < first.seconds else first
