@@ -16,6 +16,8 @@ WAY_SECONDS, STATE_SECONDS = 5e-9, 1.5e-8
 """For each way and state of the second side, each orbit and each block of lanes."""
 SEARCH_SECONDS = 0.017, 100.0
 """The search for orbits gets a third of what it could save. Below the first it cannot end, and it stops at the last."""
+DESIGN_HOPE = 3
+"""On a design it is nearly sure to succeed, so it gets this many times as much."""
 STATE_BYTES = 64
 
 
@@ -49,7 +51,8 @@ def price(space: Space, rival: float) -> Quote | None:
     least, most = SEARCH_SECONDS
     if space.component.hidden:
         return None
-    if (tree := space.tree(rival)) is None or (effort := min(rough_seconds(space, tree.circuit), rival) / 3) < least:
+    hope = DESIGN_HOPE * rival if space.trees.is_design else rival
+    if (tree := space.tree(rival)) is None or (effort := min(rough_seconds(space, tree.circuit), hope) / 3) < least:
         return None
     solutions, steps = space.listing_size().solutions, int(min(effort, most) / STEP_SECONDS)
     if not (orbits := _native.solution_orbits(space.system, space.component.distances, solutions, steps)):

@@ -11,7 +11,7 @@ PAIR_SECONDS, TRUE_PAIR_SECONDS = 0.06e-9, 0.003e-9
 """For each pair, and for each true variable of its first solution."""
 DIRECT_SECONDS, DIRECT_WORD_SECONDS = 2e-9, 0.7e-9
 TRANSPOSING_PAIRS = 24
-IMAGE_SECONDS = 8e-8
+IMAGE_SECONDS = 1.2e-7
 PROJECTING_SECONDS = 5e-7
 
 # About a millisecond of search, and of comparing.

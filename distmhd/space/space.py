@@ -40,6 +40,8 @@ BOUNDING_EFFORT = 0.03
 HOPELESS_EFFORT = 5.0
 """Up to this turn, it need not share the time with compiling that seems far beyond reach."""
 JUDGED_BOUNDING_SECONDS = 2.0
+DESIGN_FAVOUR = 10
+"""A design has few orbits, so a circuit is sought as if listing took this many times as long."""
 SYMMETRY_SECONDS = 0.02, 1e10
 """Symmetries are sought for a listing that takes between these, with a tenth of its time and a second at most."""
 
@@ -82,7 +84,7 @@ class Space:
         """The sets of items of an exact cover problem, with their summary if they fit."""
         self.symmetries: Symmetries | None = None
         """None until they are sought."""
-        self._orbit = 1
+        self._orbit, self._is_surveyed = 1, False
         self._bounding: BranchAndBound | None = None
         self._count: int | None = None
         self._estimate = listing.ListingSize(0.0, 0.0)
@@ -118,6 +120,7 @@ class Space:
     def survey(self, use: Use, patience: float = inf) -> None:
         """Learn the count, unless that would cost more than it can save beside listing, or than `patience`."""
         self._explore(lambda: self._is_counted_or_stuck() or self._effort >= min(self._affordable(use), patience), use)
+        self._is_surveyed = True
 
     def survey_to_the_end(self, use: Use) -> None:
         """Learn the count, unless nothing fits the memory."""
@@ -235,6 +238,7 @@ class Space:
         """The time to list the solutions and to use them. Infinite if they are too many."""
         seconds, solutions = self._listing_with(use)
         most = min(use.most, listing.fitting_solutions(self.component, self.budget.memory))
+        seconds *= DESIGN_FAVOUR if use.by_symmetry and self.trees.is_design and not self._is_surveyed else 1
         return seconds if self._may_forget(use) or solutions <= most else inf
 
     def _listing_with(self, use: Use) -> listing.ListingSize:

@@ -18,6 +18,8 @@ Cubes = tuple[tuple[int, ...], ...]
 Costing = Callable[[list[Circuit], list[Circuit]], PairCost]
 
 SPLIT_BYTE_SECONDS = 1e-8
+LEAST_SECONDS = 0.3
+"""Slicing for less than this holds up no run, and each task would repeat it."""
 # Costing a grid takes time in proportion to its pairs of slices times its nodes.
 MOST_PAIR_NODES = 50_000_000
 REFINED_COST, REFINED_BYTES = 1.5, 400 << 20
@@ -107,9 +109,8 @@ def cheapest_grid(grid: Grid, nodes: int, blocks: int, memory: int, effort: floa
         if best[1].bytes <= memory and 1.25 * blocks * current[1].cached_seconds + 0.02 > seconds(best[1], blocks):
             break
         expected, size = (rough := best[0]._replace(is_rough=True)).demand(blocks, best[1])
-        if (_native.steps_taken() - start) * STEP_SECONDS >= effort * expected - SPLIT_BYTE_SECONDS * grid.slices1[
-            0
-        ].circuit.bytes and size <= memory:
+        spent = (_native.steps_taken() - start) * STEP_SECONDS + SPLIT_BYTE_SECONDS * grid.slices1[0].circuit.bytes
+        if spent >= max(effort * expected, LEAST_SECONDS) and size <= memory:
             return rough, best[1]
         if current[1].bytes > 2 * max(best[1].bytes, memory) or (finer := current[0].refined()) is None:
             break

@@ -1,6 +1,6 @@
 """A checkpoint that an earlier version wrote must still resume, or the format's version must change.
 
-`python -m tests.methods.test_sample_checkpoint` writes the sample of `count` in the present format.
+`python -m tests.methods.test_sample_checkpoint` writes the latest sample.
 """
 
 import shutil
@@ -13,22 +13,24 @@ import pytest
 import distmhd
 from benchmarks import families
 from distmhd.methods import worker
+from distmhd.space import listing
 from tests import oracle
 
 SAMPLES = [Path(__file__).with_name(name) for name in ("format-1.checkpoint", "format-1-state-2.checkpoint")]
 COUNT_SAMPLE = Path(__file__).with_name("format-1-count.checkpoint")
+LISTING_SAMPLE = Path(__file__).with_name("format-2-state-3.checkpoint")
 FORMULA = distmhd.Formula(
     [[1, 2, 3], [3, 4, -5], [5, 6, 7], [7, 8, 9], [-9, 10, 11], [11, 12, 1], [2, 13, 14], [6, 15, -13]], 16
 )
 FINISHED = 3
 
 
-def write_sample(path, run=lambda **settings: distmhd.solve(FORMULA, **settings)):
+def write_sample(path, run=lambda **settings: distmhd.solve(FORMULA, **settings), finished=FINISHED):
     """Interrupt a run after a few tasks, so that the file holds a plan, cuts, results and open tasks."""
     execute, payloads = worker.execute, []
 
     def interrupted(payload, *rest):
-        if len(payloads) == FINISHED:
+        if len(payloads) == finished:
             raise KeyboardInterrupt
         payloads.append(payload)
         return execute(payload, *rest)
@@ -65,5 +67,26 @@ def test_a_count_resumes(tmp_path):
         assert result.solutions == 2680 and result.stats["resumed_tasks"] == FINISHED < result.stats["tasks"]
 
 
+def solve_queens(**settings):
+    with mock.patch.object(listing, "SEARCH_STEP_SECONDS", 1e-5), mock.patch.object(listing, "PAIR_SECONDS", 1e-12):
+        return distmhd.solve(families.queens(9), **settings)
+
+
+@pytest.mark.parametrize("finished", [None, 2, 6])
+def test_a_listing_under_symmetry_resumes(tmp_path, finished):
+    path = tmp_path / "log"
+    write_sample(path, solve_queens, finished) if finished else shutil.copy(LISTING_SAMPLE, path)
+    expected = distmhd.solve(families.queens(9), workers=1).polynomial
+    for _ in range(2):
+        result = distmhd.solve(families.queens(9), workers=1, checkpoint=path)
+        assert result.polynomial == expected and result.stats["resumed_tasks"] >= (finished or 6)
+
+
+def test_a_checkpoint_of_version_1_is_marked_once_it_grows(tmp_path):
+    assert_resumes(path := Path(shutil.copy(SAMPLES[0], tmp_path)))
+    assert path.read_bytes().startswith(b"distmhd checkpoint\n\2")
+    assert distmhd.solve(FORMULA, workers=1, checkpoint=path).polynomial == list(oracle.hd_polynomial(FORMULA))
+
+
 if __name__ == "__main__":
-    write_sample(COUNT_SAMPLE, count_queens)
+    write_sample(LISTING_SAMPLE, solve_queens, finished=6)

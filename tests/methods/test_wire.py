@@ -1,5 +1,5 @@
+import pathlib
 from dataclasses import replace
-from pathlib import Path
 
 import msgpack
 import pytest
@@ -12,6 +12,7 @@ from distmhd.methods.farthest import Farthest
 from distmhd.methods.listing import Listing, Pairs
 from distmhd.methods.orbits import Orbits
 from distmhd.methods.paper import Paper
+from distmhd.methods.path import Path
 from distmhd.methods.products import Products
 from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
@@ -21,7 +22,7 @@ from distmhd.space import Blueprint, Compiler, Component
 from distmhd.tasks.encoding import Encoding
 from distmhd.tasks.task import Outcome, Task
 
-SAMPLES = Path(__file__).with_name("format-1.tasks")
+SAMPLES = pathlib.Path(__file__).with_name("format-1.tasks")
 MEMORY = 1 << 26
 
 
@@ -56,6 +57,25 @@ def test_stored_tasks_of_version_2_still_run():
     payloads = msgpack.unpackb(SAMPLES.with_name("format-2.tasks").read_bytes())
     values = [wire.decode_outcome(worker.execute(payload, MEMORY)).polynomial for payload in payloads]
     assert values == [(5, 4, 8, 8), (5, 4, 8, 8), (3,), (5,), (3,), (3, 0, 4, 0, 2)]
+
+
+def tasks_new_in_version_3():
+    """They are stored with all that can be shared apart."""
+    problem, (_, tree, *_) = sample_tasks()[0].problem, sample_tasks()
+    symmetries, listed = ((1, 0, 2, 3, 4), (3, 4, 2, 0, 1)), sample_tasks()[6].plan.listed
+    plans = [
+        Path(tree.plan.blueprint, 0, *tree.plan[2:4], True),
+        Pairs(listed, 0, ((1, 1), (4, 1)), None),
+        Listing(symmetries),
+    ]
+    return [Task(problem, plan, 0.5, 1000) for plan in plans]
+
+
+def test_stored_tasks_of_version_3_still_run():
+    stored = msgpack.unpackb(SAMPLES.with_name("format-3.tasks").read_bytes())
+    assert [wire.decode_task(*task) for task in stored] == tasks_new_in_version_3() and all(own for _, own in stored)
+    path, pairs, listed = (wire.decode_outcome(worker.execute(payload, MEMORY, *shared)) for payload, shared in stored)
+    assert path.polynomial == pairs.polynomial == (5, 0, 8, 8, 4) and 2 * 8 <= len(listed.solutions) < 5 * 8
 
 
 def test_stored_tasks_of_version_1_still_run():

@@ -12,6 +12,8 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 from distmhd.run import ray_relay
 from tests.run.processes import ROOT
 
@@ -41,6 +43,14 @@ class Cluster:
         finally:
             shutil.rmtree(package)
             hooks.unlink()
+
+    def processes(self):
+        return psutil.Process(self._process.pid).children(recursive=True)
+
+    @staticmethod
+    def node_of(worker):
+        """A worker overwrites its own environment with its title, so its parent's is read."""
+        return worker.parent().environ().get("TEST_NODE")
 
     def kill_node(self, name):
         self._call("kill", name)
