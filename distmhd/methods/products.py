@@ -1,42 +1,71 @@
 """The products method: the tree method's pass with whole polynomials, for long and thin formulas."""
 
 from collections.abc import Sequence
-from math import log2
 from typing import Any, NamedTuple
 
 from distmhd.kernels._native import Circuit
-from distmhd.model import Subproblem
+from distmhd.methods import joining
+from distmhd.model import ONE, Subproblem
 from distmhd.model.polynomial import ZERO, Polynomial, monomial
-from distmhd.pulse import beat
 from distmhd.space import Blueprint, Component, Joins, Space
 from distmhd.tasks import circuits
 from distmhd.tasks.encoding import Encoding, check_answer_size
-from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require_component
+from distmhd.tasks.task import Cut, Join, Outcome, Quote, Task, polynomial_outcome, require, require_component
 
-CALL_SECONDS = 2.5e-6
-BIT_SECONDS = 3e-10
-"""For each bit of a product and each doubling of its size."""
 FEWEST_VARIABLES = 500
 """With fewer variables, a pass in lanes is quicker than importing FLINT."""
-
-Table = list[list[Any]]
-Ways = list[list[tuple[int, int]]]
+MOST_SUBTREES = 32
+"""More would add rounds of small joins."""
 
 
 class Products(NamedTuple):
     blueprint: Blueprint
+    subtree: int | None = None
+    """Only the table of this node is wanted."""
+    above: tuple[int, ...] = ()
+    """The joins above the subtrees, which one of their tasks describes."""
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
-        return [task]
+        """Into subtrees. That saves no memory."""
+        joins, variables = self.blueprint.joins, len(task.problem.p)
+        if self.subtree is not None or task.memory > wanted.memory or task.problem.p_main != ONE or not joins:
+            return [task]
+        below = _variables_below(joins)
+        subtrees, above = [len(joins)], list[int]()
+        while len(subtrees) < min(wanted.pieces, MOST_SUBTREES) and max(subtrees) >= variables:
+            above.append(largest := max(subtrees, key=below.__getitem__))
+            subtrees.remove(largest)
+            subtrees += joins[2 * (largest - variables) :][:2]
+        if not above:
+            return [task]
+        plans = [Products(self.blueprint, node, () if k else tuple(above)) for k, node in enumerate(subtrees)]
+        shares = ((below[node] / variables) ** 1.5 for node in subtrees)
+        return [
+            task._replace(plan=plan, seconds=task.seconds * share) for plan, share in zip(plans, shares, strict=True)
+        ]
 
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         circuit, _ = circuits.sides(problem, self.blueprint, memory)
-        return polynomial_outcome(
-            problem, multiply_along(circuit, self.blueprint.joins, Component.of(problem).distances)
+        joins, distances = self.blueprint.joins, Component.of(problem).distances
+        if self.subtree is None or not circuit.satisfiable:
+            return polynomial_outcome(problem, multiply_along(circuit, joins, distances))
+        table = _table_of(circuit, joins, distances, self.subtree)
+        above = (
+            Join(len(distances) + k, joins[2 * k], joins[2 * k + 1], tuple(map(tuple, circuit.ways(k))))
+            for k in (node - len(distances) for node in self.above)
         )
+        entries = tuple((self.subtree, own, joining.coefficients(value)) for own, value in table.items())
+        return Outcome({"leaves": 1}, entries=entries, joins=tuple(above))
 
     def check(self, problem: Subproblem) -> None:
         require_component(problem, whole=True)
+        nodes = range(len(self.blueprint.joins) + 1)
+        require((self.subtree or 0) in nodes and all(k in nodes[len(problem.p) :] for k in self.above), "no such node")
+        require(
+            all(0 <= child < len(problem.p) + k // 2 for k, child in enumerate(self.blueprint.joins)),
+            "the joins are not a tree",
+        )
+        require(len(self.blueprint.joins) == 2 * len(problem.p) - 2, "the tree has the wrong size")
 
 
 def price(space: Space, rival: float) -> Quote | None:
@@ -58,53 +87,43 @@ def _cost(circuit: Circuit, joins: Joins, encoding: Encoding) -> tuple[float, in
     """Seconds and bytes. Both the degree and the coefficients of an entry grow with the variables below its node."""
     sizes = circuit.sizes()
     variables = len(sizes) - len(joins) // 2
-    below = [1] * variables
     seconds = peak = 0.0
-    for left, right, (states, ways) in zip(joins[::2], joins[1::2], sizes[variables:], strict=True):
-        below.append(below[left] + below[right])
-        bits = encoding.bits * encoding.digits * encoding.stride * (below[-1] / variables) ** 2 + 64 * below[-1]
-        seconds += (ways * ways / 2 + 4) * (CALL_SECONDS + bits * log2(bits) * BIT_SECONDS)
+    for below, (states, ways) in zip(_variables_below(joins)[variables:], sizes[variables:], strict=True):
+        bits = encoding.bits * encoding.digits * encoding.stride * (below / variables) ** 2 + 64 * below
+        seconds += (ways * ways / 2 + 4) * joining.product_seconds(bits)
         # A table, those of its children and cousins, and the transforms of one product.
         peak = max(peak, (2 * states * states + 16) * (bits / 8 + 100))
     return seconds, int(peak) + circuit.bytes
 
 
+def _variables_below(joins: Joins) -> list[int]:
+    below = [1] * (len(joins) // 2 + 1)
+    for left, right in zip(joins[::2], joins[1::2], strict=True):
+        below.append(below[left] + below[right])
+    return below
+
+
 def multiply_along(circuit: Circuit, joins: Joins, distances: Sequence[int]) -> Polynomial:
     """The HD-polynomial of the circuit's solutions."""
+    return joining.coefficients(_table_of(circuit, joins, distances, len(joins))[0]) if circuit.satisfiable else ZERO
+
+
+def _table_of(circuit: Circuit, joins: Joins, distances: Sequence[int], root: int) -> dict[int, Any]:
     from flint import fmpz_poly
 
-    if not circuit.satisfiable:
-        return ZERO
     powers = {distance: fmpz_poly(list(monomial(distance))) for distance in {0, *distances}}
-    tables: dict[int, Table] = {}
-
-    def take(node: int) -> Table:
-        if node >= len(distances):
-            return tables.pop(node)
-        values = circuit.values(node)
-        return [[powers[0 if a == b else distances[node]] for b in values] for a in values]
-
-    for k, (left, right) in enumerate(zip(joins[::2], joins[1::2], strict=True)):
-        tables[len(distances) + k] = _join(circuit.ways(k), take(left), take(right))
-    return tuple(int(coefficient) for coefficient in take(len(joins))[0][0].coeffs())
-
-
-def _join(ways: Ways, left: Table, right: Table) -> Table:
-    """Tables are symmetric, so each entry is computed once, and on the diagonal each product stands for its mirror."""
-    table: Table = [[None] * len(ways) for _ in ways]
-    for s, ways1 in enumerate(ways):
-        for t, ways2 in enumerate(ways[:s]):
-            table[s][t] = table[t][s] = _sum([(a, c, b, d) for a, b in ways1 for c, d in ways2], left, right)
-        table[s][s] = _sum([(a, a, b, b) for a, b in ways1], left, right)
-        if mirrored := [(a, c, b, d) for k, (a, b) in enumerate(ways1) for c, d in ways1[:k]]:
-            table[s][s] += 2 * _sum(mirrored, left, right)
-    return table
-
-
-def _sum(terms: list[tuple[int, int, int, int]], left: Table, right: Table) -> Any:
-    total = None
-    for a, c, b, d in terms:
-        beat()
-        term = left[a][c] * right[b][d]
-        total = term if total is None else total + term
-    return total
+    variables, nodes = len(distances), [root]
+    for node in nodes:
+        nodes += joins[2 * (node - variables) : 2 * (node - variables) + 2] if node >= variables else ()
+    tables: dict[int, dict[int, Any]] = {}
+    for node in sorted(nodes):
+        if node < variables:
+            tables[node] = dict(
+                enumerate([powers[0], powers[distances[node]], powers[0]][: 2 * len(circuit.values(node)) - 1])
+            )
+        else:
+            left, right = (tables.pop(child) for child in joins[2 * (node - variables) : 2 * (node - variables) + 2])
+            tables[node] = joining.joined(
+                joining.terms_of(circuit.ways(node - variables)), left.__getitem__, right.__getitem__
+            )
+    return tables[root]

@@ -5,9 +5,10 @@ formula or field of the plan is shared: the task only refers to it.
 """
 
 import typing
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from math import isfinite
+from types import GenericAlias
 from typing import Any
 
 from msgpack import ExtType
@@ -44,8 +45,8 @@ _Assignment = tuple[tuple[int, int], ...]
 _Plan = tuple[str, tuple[Any, ...]]
 _EARLY = tuple[tuple[Any, ...], _Plan, float, int]
 _TASKS: Any = _EARLY, _EARLY, tuple[Any, tuple[_Assignment, _Assignment, Polynomial], _Plan, float, int]
-# Version 2 adds the observations.
-_OUTCOMES: Any = tuple[Mapping[str, int], Polynomial, int, tuple[int, ...], bytes, tuple[int, int] | None], Outcome
+# Version 2 adds the observations, and version 3 the entries and joins.
+_OUTCOMES: Any = [GenericAlias(tuple, tuple(typing.get_type_hints(Outcome).values())[:count]) for count in (6, 7, 9)]
 _VERSION_1 = pack("task", *[None] * 4)[:-4]
 
 
@@ -161,7 +162,7 @@ def forget() -> None:
 
 
 def encode_outcome(outcome: Outcome) -> bytes:
-    return pack("outcome", *outcome._replace(counters=dict(outcome.counters)), version=2)
+    return pack("outcome", *outcome._replace(counters=dict(outcome.counters)), version=len(_OUTCOMES))
 
 
 def decode_outcome(data: bytes) -> Outcome:

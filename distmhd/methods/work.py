@@ -13,6 +13,7 @@ from distmhd.formula import Formula
 from distmhd.kernels._native import LANES
 from distmhd.methods import listing, paper, wire
 from distmhd.methods.bounding import Bounding
+from distmhd.methods.joining import Top
 from distmhd.methods.table import cheapest
 from distmhd.methods.task_work import TaskWork, identity
 from distmhd.methods.worker import parcel
@@ -57,6 +58,7 @@ class _Sum:
     residues: list[int]
     polynomial: Polynomial = ZERO
     solutions: bytearray = field(default_factory=bytearray)
+    top: Top = field(default_factory=Top)
 
 
 class PolynomialWork(TaskWork):
@@ -115,13 +117,16 @@ class PolynomialWork(TaskWork):
         for lane, residue in enumerate(outcome.residues, outcome.first_lane):
             total.residues[lane] += residue
         total.solutions += outcome.solutions
+        total.top.add(outcome)
         if 3 * len(total.solutions) > max(self._budget.memory, ANSWER_ALLOWANCE):
             raise self._too_many_solutions()
 
     def follow_up(self, part: int) -> list[Parcel]:
         listed, total = self._factors[part].listed, self._sums[part]
-        if listed is None or total.polynomial or not total.solutions:
+        if total.polynomial:
             return []
+        if listed is None or not total.solutions:
+            return [parcel(task, part) for task in total.top.tasks()]
         return [parcel(listing.comparison(Component(*listed), self._complete(Component(*listed), total)), part)]
 
     def _complete(self, component: Component, total: _Sum) -> listing.Pairs:

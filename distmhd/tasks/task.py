@@ -54,6 +54,14 @@ class Task(NamedTuple):
     """The expected peak in bytes."""
 
 
+class Join(NamedTuple):
+    node: int
+    left: int
+    right: int
+    ways: tuple[tuple[tuple[int, int], ...], ...]
+    """For each state, the pairs of its children's states that give it."""
+
+
 class Outcome(NamedTuple):
     """What a task found. Each plan fills the fields that it has."""
 
@@ -65,6 +73,10 @@ class Outcome(NamedTuple):
     pair: tuple[int, int] | None = None
     observations: tuple[int, int, tuple[bytes, ...]] | None = None
     """Their stream, the number of the first, and each as little-endian doubles."""
+    entries: tuple[tuple[int, int, Polynomial], ...] = ()
+    """Of a long product: a node, a place in its table, and a term of that entry."""
+    joins: tuple[Join, ...] = ()
+    """Those that are left to later tasks."""
 
 
 def polynomial_outcome(problem: Subproblem, value: Polynomial) -> Outcome:

@@ -63,11 +63,12 @@ def test_permutations_by_symmetry():
 
 
 def test_latin_squares_by_orbits(monkeypatch):
+    monkeypatch.setattr("distmhd.methods.orbits.SEARCH_SECONDS", (1e9, 1e9))
     expected = distmhd.solve(families.latin(5), workers=1)
-    monkeypatch.setattr(listing, "PAIR_SECONDS", 1e-7)
+    monkeypatch.undo()
     result = distmhd.solve(families.shuffled(families.latin(5), 0), workers=1)
     assert (result.solutions, result.max_distance, result.stats["kernels"]) == (161280, 50, ["orbits"])
-    assert (expected.polynomial, expected.stats["kernels"]) == (result.polynomial, ["listing"])
+    assert result.polynomial == expected.polynomial
 
 
 def test_a_long_chain_by_products():

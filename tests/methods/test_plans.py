@@ -10,9 +10,11 @@ from distmhd.kernels import _native
 from distmhd.methods import wire, worker
 from distmhd.methods.counting import Counting
 from distmhd.methods.farthest import Farthest
+from distmhd.methods.joining import Top
 from distmhd.methods.listing import Listing, Pairs, all_pairs
 from distmhd.methods.orbits import Orbits
 from distmhd.methods.path import Path
+from distmhd.methods.products import Products
 from distmhd.methods.shared_options import SharedOptions
 from distmhd.methods.tree import Tree
 from distmhd.methods.wide import Wide
@@ -72,6 +74,18 @@ def test_path(component, rng, pieces):
     component = component._replace(distances=tuple(min(distance, 6) for distance in component.distances))
     plan = Path(random_blueprint(component, rng), rng.randrange(len(component.distances)), ((),), ((),))
     assert total(outcomes(task_of(component, plan), pieces)) == oracle.component_polynomial(component)
+
+
+@given(components() | projected_components(), rngs, st.sampled_from([1, 2, 5, 30]))
+def test_products_round_by_round(component, rng, pieces):
+    top, tasks, value = Top(), [task_of(component, Products(random_blueprint(component, rng)))], polynomial.ZERO
+    while tasks and not value:
+        results = [outcome for task in tasks for outcome in outcomes(task, pieces)]
+        rng.shuffle(results)
+        for outcome in results:
+            top.add(outcome)
+        value, tasks = total(results), top.tasks()
+    assert value == oracle.component_polynomial(component)
 
 
 @given(components(), rngs, st.sampled_from([1, 9]))

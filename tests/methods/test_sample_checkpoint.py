@@ -1,6 +1,6 @@
 """A checkpoint that an earlier version wrote must still resume, or the format's version must change.
 
-`python -m tests.methods.test_sample_checkpoint` writes the latest sample.
+`python -m tests.methods.test_sample_checkpoint` writes the latest samples.
 """
 
 import shutil
@@ -12,13 +12,14 @@ import pytest
 
 import distmhd
 from benchmarks import families
-from distmhd.methods import worker
+from distmhd.methods import joining, products, worker
 from distmhd.space import listing
 from tests import oracle
 
 SAMPLES = [Path(__file__).with_name(name) for name in ("format-1.checkpoint", "format-1-state-2.checkpoint")]
 COUNT_SAMPLE = Path(__file__).with_name("format-1-count.checkpoint")
 LISTING_SAMPLE = Path(__file__).with_name("format-2-state-3.checkpoint")
+PRODUCT_SAMPLE = Path(__file__).with_name("format-2-product.checkpoint")
 FORMULA = distmhd.Formula(
     [[1, 2, 3], [3, 4, -5], [5, 6, 7], [7, 8, 9], [-9, 10, 11], [11, 12, 1], [2, 13, 14], [6, 15, -13]], 16
 )
@@ -82,6 +83,20 @@ def test_a_listing_under_symmetry_resumes(tmp_path, finished):
         assert result.polynomial == expected and result.stats["resumed_tasks"] >= (finished or 6)
 
 
+def solve_chain(**settings):
+    with mock.patch.object(products, "FEWEST_VARIABLES", 0), mock.patch.object(joining, "CALL_SECONDS", 1e-9):
+        return distmhd.solve(families.chain(60), **settings)
+
+
+@pytest.mark.parametrize("finished", [None, 3, 7])
+def test_a_long_product_resumes(tmp_path, finished):
+    path, expected = tmp_path / "log", distmhd.solve(families.chain(60), workers=1).polynomial
+    write_sample(path, solve_chain, finished) if finished else shutil.copy(PRODUCT_SAMPLE, path)
+    result = distmhd.solve(families.chain(60), workers=1, checkpoint=path)
+    assert (result.polynomial, result.stats["kernels"]) == (expected, ["products"])
+    assert result.stats["tasks"] > result.stats["resumed_tasks"] == (finished or 8)
+
+
 def test_a_checkpoint_of_version_1_is_marked_once_it_grows(tmp_path):
     assert_resumes(path := Path(shutil.copy(SAMPLES[0], tmp_path)))
     assert path.read_bytes().startswith(b"distmhd checkpoint\n\2")
@@ -90,3 +105,4 @@ def test_a_checkpoint_of_version_1_is_marked_once_it_grows(tmp_path):
 
 if __name__ == "__main__":
     write_sample(LISTING_SAMPLE, solve_queens, finished=6)
+    write_sample(PRODUCT_SAMPLE, solve_chain, finished=8)

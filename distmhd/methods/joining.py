@@ -1,0 +1,110 @@
+"""The top of a long product. Once the tables of a join's children are known, its own is a task, which may be cut."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+from math import log2
+from typing import Any, NamedTuple
+
+from distmhd.model import ONE, ZERO, Polynomial, Subproblem, polynomial
+from distmhd.pulse import beat
+from distmhd.tasks import cutting
+from distmhd.tasks.task import Cut, Join, Outcome, Task, require
+
+CALL_SECONDS = 2.5e-6
+BIT_SECONDS = 3e-10
+"""For each bit of a product and each doubling of its size."""
+
+Term = tuple[int, int, int, int]
+"""The place of an entry, a factor, and the places of an entry of each child, whose product it gets."""
+
+
+def place(s: int, t: int) -> int:
+    """Tables are symmetric, so they are the rows of the lower triangle."""
+    return s * (s + 1) // 2 + t if s >= t else t * (t + 1) // 2 + s
+
+
+def terms_of(ways: Sequence[Sequence[tuple[int, int]]]) -> Iterator[Term]:
+    """On the diagonal, each product stands for its mirror too."""
+    for s, ways1 in enumerate(ways):
+        for t, ways2 in enumerate(ways[: s + 1]):
+            for k, (a, b) in enumerate(ways1):
+                for j, (c, d) in enumerate(ways2 if t < s else ways2[: k + 1]):
+                    yield place(s, t), 1 + (s == t and j < k), place(a, c), place(b, d)
+
+
+def joined(terms: Iterable[Term], left: Callable[[int], Any], right: Callable[[int], Any]) -> dict[int, Any]:
+    """The entries by their places, as FLINT's polynomials."""
+    table: dict[int, Any] = {}
+    for own, factor, first, second in terms:
+        beat()
+        term = left(first) * right(second)
+        term = term if factor == 1 else factor * term
+        table[own] = table[own] + term if own in table else term
+    return table
+
+
+def coefficients(value: Any) -> Polynomial:
+    return tuple(map(int, value.coeffs()))
+
+
+def product_seconds(bits: float) -> float:
+    return CALL_SECONDS + bits * log2(bits) * BIT_SECONDS
+
+
+class Joining(NamedTuple):
+    node: int | None
+    """None for the root, whose one entry is the polynomial."""
+    left: tuple[Polynomial, ...]
+    right: tuple[Polynomial, ...]
+    terms: tuple[Term, ...]
+
+    def cut(self, task: Task, wanted: Cut) -> list[Task]:
+        parts = [self.terms[begin:end] for begin, end in cutting.ranges(len(self.terms), wanted.pieces)]
+        return [
+            task._replace(plan=self._replace(terms=p), seconds=task.seconds * len(p) / len(self.terms)) for p in parts
+        ]
+
+    def run(self, problem: Subproblem, memory: int) -> Outcome:
+        from flint import fmpz_poly
+
+        table = joined(
+            self.terms, cache(lambda k: fmpz_poly(list(self.left[k]))), cache(lambda k: fmpz_poly(list(self.right[k])))
+        )
+        if self.node is None:
+            return Outcome({}, coefficients(table[0]))
+        return Outcome({}, entries=tuple((self.node, own, coefficients(value)) for own, value in table.items()))
+
+    def check(self, problem: Subproblem) -> None:
+        require(bool(self.terms) and min(map(min, self.terms)) >= 0, "a join has no terms, or a negative one")
+        require(all(a < len(self.left) and b < len(self.right) for *_, a, b in self.terms), "a term is out of range")
+        require(self.node is not None or not any(own for own, *_ in self.terms), "the root has one entry")
+
+
+class Top:
+    """The joins that are left, and the tables that they wait for."""
+
+    def __init__(self) -> None:
+        self._joins: dict[int, Join] = {}
+        self._tables: dict[int, dict[int, Polynomial]] = {}
+
+    def add(self, outcome: Outcome) -> None:
+        self._joins |= {join.node: join for join in outcome.joins}
+        for node, own, value in outcome.entries:
+            table = self._tables.setdefault(node, {})
+            table[own] = polynomial.add(table.get(own, ZERO), value) if own in table else value
+            if join := self._joins.pop(node, None):
+                del self._tables[join.left], self._tables[join.right]
+
+    def tasks(self) -> list[Task]:
+        """While no task is open, so that each table is whole."""
+        tasks = []
+        for node, *children, ways in self._joins.values():
+            if all(child in self._tables for child in children):
+                left, right = (tuple(value for _, value in sorted(self._tables[child].items())) for child in children)
+                plan = Joining(None if node == max(self._joins) else node, left, right, tuple(terms_of(ways)))
+                bits = (len(left[0]) + len(right[0])) * (max(left[0]).bit_length() + max(right[0]).bit_length() + 1)
+                memory = (len(left) + len(right) + place(len(ways), 0) + 16) * bits // 8
+                tasks.append(
+                    Task(Subproblem((), (), {}, {}, ONE, {}), plan, len(plan.terms) * product_seconds(bits), memory)
+                )
+        return tasks
