@@ -254,7 +254,8 @@ class TreeSearch:
         stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
         if stalled or not self._price or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
-        effort = EFFORT * self._at_a_time / self.cores if self._at_a_time > 1 else self.effort
+        # Workers wait for one another's trials, which takes most of one of them.
+        effort = EFFORT * (self._at_a_time - 0.8) / self.cores if self._at_a_time > 1 else self.effort
         run = min(self._seconds, rival)
         return min(
             effort * min(run, sqrt(run * LONG_RUN_SECONDS * self.cores * self._pace / self._at_a_time)),
