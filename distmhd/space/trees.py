@@ -84,6 +84,8 @@ class TreeSearch:
         self._lead: Tried | None = None
         """A tree from a worker that is better than `best`, and not yet compiled here."""
         self._last_spent = 0.0
+        self._polished = inf
+        """The price of the last tree that was given to polish. Doing that again seldom helps."""
         self._turns = self._trials = self._improved_at = self._insisted = self._lost = 0
         self._least_modelled = {False: inf, True: inf}
         self._least_seconds = dict.fromkeys(RECIPES, inf)
@@ -111,6 +113,7 @@ class TreeSearch:
     ) -> Compiled | None:
         """`run`, where a tree costs the seconds that `price` gives for its circuit."""
         self._price, self.for_pairs, self._least_seconds = price, for_pairs, dict.fromkeys(RECIPES, inf)
+        self._polished = inf
         if self.best:
             with self._spending():
                 self.best = self.best._replace(seconds=price(self.best.circuit))
@@ -254,8 +257,9 @@ class TreeSearch:
         stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
         if stalled or not self._price or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
-        # Workers wait for one another's trials, which takes most of one of them.
-        effort = EFFORT * (self._at_a_time - 0.8) / self.cores if self._at_a_time > 1 else self.effort
+        # In a short search, starting the workers and waiting for one another takes most of one of them.
+        working = self._at_a_time - 0.8 * (self._seconds < LONG_RUN_SECONDS)
+        effort = EFFORT * working / self.cores if self._at_a_time > 1 else self.effort
         run = min(self._seconds, rival)
         return min(
             effort * min(run, sqrt(run * LONG_RUN_SECONDS * self.cores * self._pace / self._at_a_time)),
@@ -280,13 +284,14 @@ class TreeSearch:
     def _may_polish(self, rival: float) -> bool:
         """Polishing has to go through the circuit some times."""
         size = self.best.circuit.bytes if self.best else 0
-        return self._seconds <= 30 * rival and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
+        is_worthy = self._seconds <= min(30 * rival, 0.97 * self._polished)
+        return is_worthy and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
 
     def _polishing_seconds(self, rival: float) -> float:
         return min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02)) if self._price else 0.0
 
     def _to_polish(self, rival: float) -> Joins:
-        """Once each recipe has had a turn, every other trial goes on from the best tree."""
+        """Once each recipe has had a turn, a new best tree is polished once more."""
         if self._trials <= len(RECIPES) or self._trials % 2 or not self._may_polish(rival):
             return ()
         return (
@@ -299,7 +304,7 @@ class TreeSearch:
 
     def _trial(self, recipe: Recipe, rival: float, given: Joins = ()) -> None:
         beat()
-        spreads = self._spreads()
+        spreads, self._polished = self._spreads(), self._seconds if given else self._polished
         spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
         # One view can overrate a formula by far, but never by half of the other's exponent.
         near = (1.25 if recipe.heat is None else 1.05) * self._least_modelled[recipe.rows_as_vertices] + 1
