@@ -40,10 +40,10 @@ unset RAY_ADDRESS
 steps=()
 driver=
 stopped_by=
-# A signal to srun itself would kill its step, and log that as an error.
+# SIGTERM, to srun or to its step, would be logged as an error. Slurm ends whatever a step leaves behind.
 # shellcheck disable=SC2317,SC2329 # The trap calls it.
 stop_ray() {
-    scancel --signal=TERM "$SLURM_JOB_ID" 2>/dev/null || true
+    scancel --signal=USR2 "$SLURM_JOB_ID" 2>/dev/null || true
     for _ in {1..50}; do
         [[ -n $(jobs -pr) ]] || return 0
         sleep 0.2
@@ -63,7 +63,7 @@ on_the_node='
     tenth=$(((megabytes << 20) / 10))
     ((tenth == 0)) || set -- "$@" --memory=$((8 * tenth)) --object-store-memory=$((tenth > 80 << 20 ? tenth : 80 << 20))
     ray start --block --num-cpus="$SLURM_CPUS_ON_NODE" "$@" &
-    trap "kill $! 2>/dev/null; wait $!; exit 0" TERM
+    trap "kill $! 2>/dev/null; exit 0" USR2
     wait $!
 '
 start_ray() {

@@ -39,7 +39,7 @@ elif name == "ray" and arguments[0] == "status":
 elif name == "scancel":
     for step in map(json.loads, open(os.environ["CALLS"])):
         if step["argv"][0] == "srun" and os.path.exists(f"/proc/{step['pid']}"):
-            os.kill(step["pid"], signal.SIGTERM)
+            os.kill(step["pid"], signal.SIGUSR2)
 elif name == "ray":
     time.sleep(0 if os.environ["PLAY"] == "no head" else 600)
 elif name == "distmhd":
