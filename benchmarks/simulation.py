@@ -1,6 +1,6 @@
-"""The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [VERTICES:SEED ...]`.
+"""The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [JOB ...]`.
 
-The jobs are the matchings of cubic graphs. The driver's own code runs, and counts with its real time. Trials and cuts
+A job is cubic:VERTICES:SEED or domino:ROWS:COLUMNS. The driver's own code runs, and counts with its real time. Trials and cuts
 run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the others
 draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first, on a private Ray.
 """
@@ -176,18 +176,19 @@ def on_many_cores(formula: Formula, cores: int, costs: RayCosts) -> tuple[Cluste
 
 
 def rows(jobs: Sequence[str], cores: int, costs: RayCosts) -> Iterator[list[object]]:
-    for vertices, seed in (map(int, job.split(":")) for job in jobs):
-        formula = families.cubic(vertices, seed)
+    for job in jobs:
+        family, *sizes = job.split(":")
+        formula = {"cubic": families.cubic, "domino": families.domino}[family](*map(int, sizes))
         cluster, planning, seconds = on_many_cores(formula, cores, costs)
         alone = on_one_core(formula, costs)
         times = f"{alone:,.0f}", f"{planning:.1f}", f"{seconds:.1f}", f"{alone / seconds:.0f}x"
         busy = f"{cluster.tasks:,}", f"{cluster.busy / 3600:.1f}", f"{cluster.busy / cores / seconds:.0%}"
-        yield [f"cubic {vertices}, seed {seed}", *times, *busy]
+        yield [job, *times, *busy]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("jobs", nargs="*", default=["140:1"], metavar="VERTICES:SEED")
+    parser.add_argument("jobs", nargs="*", default=["cubic:140:1"], metavar="JOB")
     parser.add_argument("--cores", type=int, default=1000)
     parser.add_argument(
         "--costs", type=float, nargs=4, metavar="SECONDS", help=f"in place of measuring {RayCosts._fields}"

@@ -6,7 +6,7 @@ they have come say so.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from distmhd.errors import OutOfTimeError
@@ -49,6 +49,11 @@ def measuring(gauge: Gauge) -> Iterator[None]:
         yield
     finally:
         _gauge.reset(token)
+
+
+def unmeasured() -> AbstractContextManager[None]:
+    """For a task that is made of many loops, of which none says how far the whole is."""
+    return measuring(Gauge())
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from distmhd.methods.listing import COMPARING
 from distmhd.model import Subproblem
 from distmhd.model.polynomial import trimmed
+from distmhd.pulse import unmeasured
 from distmhd.space import Component, Space, listing, literals_of
 from distmhd.tasks import cutting
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, require, require_component
@@ -34,10 +35,10 @@ class Bounding(NamedTuple):
         from distmhd.space.bounding import BranchAndBound
 
         search = BranchAndBound(component := Component.of(problem), self.lists)
-        if not search.run(
-            inf, listing.fitting_solutions(component, memory) if self.lists else inf, literals_of(problem.s1)
-        ):
-            raise MemoryError("the solutions do not fit")
+        most = listing.fitting_solutions(component, memory) if self.lists else inf
+        with unmeasured():
+            if not search.run(inf, most, literals_of(problem.s1)):
+                raise MemoryError("the solutions do not fit")
         if self.lists:
             return Outcome({"leaves": 1}, solutions=bytes(search.listed))
         return polynomial_outcome(problem, trimmed([search.count]))

@@ -8,6 +8,7 @@ from distmhd.methods.bounding import Bounding
 from distmhd.methods.listing import branch_as_search
 from distmhd.model import Subproblem
 from distmhd.model.polynomial import trimmed
+from distmhd.pulse import unmeasured
 from distmhd.space import Budget, Component, Space, Use, literals_of
 from distmhd.space.simplify import split
 from distmhd.space.whole import count_solutions
@@ -38,7 +39,8 @@ class Counting(NamedTuple):
         )
         if self.order:
             true = len(component.distances) + 1
-            count, _ = count_solutions(split(component, [(literal, true) for literal in cube]), Budget(memory))
+            with unmeasured():
+                count, _ = count_solutions(split(component, [(literal, true) for literal in cube]), Budget(memory))
         else:
             count = _native.Search(component.system().assuming(cube)).count(circuits.NO_LIMIT) or 0
         return polynomial_outcome(problem, trimmed([count]))

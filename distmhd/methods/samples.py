@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.model import Subproblem
+from distmhd.pulse import unmeasured
 from distmhd.space import Blueprint, Component
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.task import Cut, Outcome, Task, require, require_component
@@ -75,7 +76,10 @@ class Probes(NamedTuple):
     def run(self, problem: Subproblem, memory: int) -> Outcome:
         component = Component.of(problem)
         system = component.system()
-        return self.batch.outcome(self._observe(component, _native.Search(system), seed) for seed in self.batch.seeds)
+        with unmeasured():
+            return self.batch.outcome(
+                self._observe(component, _native.Search(system), seed) for seed in self.batch.seeds
+            )
 
     def check(self, problem: Subproblem) -> None:
         _check(problem, self.batch)
