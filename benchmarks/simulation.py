@@ -1,8 +1,8 @@
 """The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [JOB ...]`.
 
-A job is cubic:VERTICES:SEED or domino:ROWS:COLUMNS. The driver's own code runs, and counts with its real time. Trials and cuts
-run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the others
-draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first, on a private Ray.
+A job is cubic:VERTICES:SEED or domino:ROWS:COLUMNS. The driver's own code runs, and counts with its real time. Trials
+and cuts run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the
+others draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first.
 """
 
 import argparse
