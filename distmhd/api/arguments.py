@@ -1,14 +1,13 @@
 """Checks and converts the arguments that the public functions share."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 from distmhd.base import quoted
 from distmhd.base.numbers import parse_size
-from distmhd.errors import InputError, OutOfTimeError
+from distmhd.errors import InputError, OutOfTimeError, warn
 from distmhd.formula import Formula, read
 from distmhd.gaps.gap import Gap
 from distmhd.gaps.limit import objective_of, restricted
@@ -42,7 +41,7 @@ def as_formula(source: Source, project: Over = None, gap: Allowance = None, **re
         formula = formula._with(origin=formula.origin and formula.origin._with_objective(objective))
     if isinstance(source, str | os.PathLike) and formula.origin:
         for warning in formula.origin.warnings:
-            warnings.warn(f"{formula.origin.name}: {warning}", stacklevel=3)
+            warn(f"{formula.origin.name}: {warning}")
     return formula if project is None else formula._with(projection=formula._select(project, "--project"))
 
 

@@ -2,13 +2,12 @@
 
 import os
 import stat
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from distmhd.base import printable, quoted
 from distmhd.base.numbers import to_decimal
-from distmhd.errors import InputError
+from distmhd.errors import InputError, warn
 
 Path = str | os.PathLike[str]
 
@@ -57,7 +56,7 @@ def write(*saves: tuple[Path | None, Callable[[Path], object]]) -> list[str]:
 
 def write_or_warn(*saves: tuple[Path | None, Callable[[Path], object]]) -> None:
     for failure in write(*saves):
-        warnings.warn(failure, stacklevel=3)
+        warn(failure)
 
 
 def write_whole(path: Path, pieces: Iterable[str]) -> None:

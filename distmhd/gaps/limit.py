@@ -1,11 +1,10 @@
 """The formula whose solutions are those within a gap, and what they cost."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from functools import cache
 from math import floor, inf
 
-from distmhd.errors import InputError, RunError
+from distmhd.errors import InputError, RunError, warn
 from distmhd.formats import linear
 from distmhd.formula import Formula
 from distmhd.gaps.gap import Gap
@@ -36,7 +35,7 @@ def restricted(formula: Formula, gap: Gap, budget: Budget, seconds: float = inf)
     objective = objective_of(formula)
     extended, costs, scale, is_rounded = linear_form(formula, objective)
     if is_rounded:
-        warnings.warn(_ROUNDED, stacklevel=4)
+        warn(_ROUNDED)
     if (best := cheapest(extended, costs.items(), budget, seconds)) is None:
         rows, limit = (Constraint(()),), Limit(None, None, True, frozenset(), (Constraint(()),))
     elif not all(row.holds(best.true) for row in extended.constraints):
@@ -53,7 +52,7 @@ def restricted(formula: Formula, gap: Gap, budget: Budget, seconds: float = inf)
 
 def warn_of_a_zero_optimum(gap: Gap, optimum: object) -> None:
     if gap.in_percent and gap.size and optimum == 0:
-        warnings.warn("the optimum is 0, so a percentage of it means the optima only; give a number", stacklevel=5)
+        warn("the optimum is 0, so a percentage of it means the optima only; give a number")
 
 
 def costs_of(formula: Formula, solutions: Iterable[Iterable[int]], budget: Budget) -> list[Cost] | None:

@@ -2,11 +2,10 @@
 
 import sys
 import time
-import warnings
 from itertools import count
 
 from distmhd import pulse
-from distmhd.errors import RunError
+from distmhd.errors import RunError, warn
 from distmhd.run.executor import Attempt, Executor, Order, Status, TaskFunction
 from distmhd.run.settings import Room, Settings
 from distmhd.run.work import Crew, Parcel
@@ -66,7 +65,7 @@ class Workers(Crew):
 def heed(attempt: Attempt) -> None:
     """What concerns the whole run, whatever the task."""
     if attempt.warning:
-        warnings.warn(attempt.warning, stacklevel=1)
+        warn(attempt.warning)
     if attempt.status is Status.UNFIT:
         raise RunError(attempt.data.decode(errors="replace"))
 
