@@ -8,17 +8,19 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from math import inf
 from pathlib import Path
+from unittest import mock
 
 from benchmarks import families
 from benchmarks.processes import print_table, require
 from distmhd import Formula
 from distmhd.kernels import _native
-from distmhd.methods.table import cheapest
+from distmhd.methods import path, tree
 from distmhd.methods.tree import Tree
 from distmhd.space.budget import Budget
 from distmhd.space.component import Component
-from distmhd.space.space import Space
+from distmhd.space.space import Space, Use
 from distmhd.tasks.slices import Grid
 
 CELL_BYTES = 64
@@ -36,8 +38,8 @@ def machine_limits() -> dict[str, float]:
 def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[float]:
     """The seconds of each path, whose answers must agree."""
     answers, seconds = [], []
-    for path in _native.vector_paths():
-        _native.use_vector_path(path)
+    for name in _native.vector_paths():
+        _native.use_vector_path(name)
         start = time.perf_counter()
         answers.append(kernel(*arguments))
         seconds.append(time.perf_counter() - start)
@@ -49,7 +51,10 @@ def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[floa
 def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
     component = Component(formula.constraints, (1,) * formula.variables)
     space = Space(component, Budget(1 << 31))
-    plan = cheapest(space)[1].plan()
+    space.survey_to_the_end(Use(most=0))
+    with mock.patch.object(path, "rough_seconds", lambda *_: inf):
+        quote = tree.price(space, inf)
+    plan = quote and quote.plan()
     assert isinstance(plan, Tree) and space.compiled
     grid = Grid.of(space.compiled.circuit, space.compiled.circuit, plan.cubes1, plan.cubes2)
     seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, (8, 0, 3))

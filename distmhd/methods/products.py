@@ -26,9 +26,9 @@ class Products(NamedTuple):
     """The joins above the subtrees, which one of their tasks describes."""
 
     def cut(self, task: Task, wanted: Cut) -> list[Task]:
-        """Into subtrees. That saves no memory."""
+        """Into subtrees, where there is room: their tables then pass through the driver."""
         joins, variables = self.blueprint.joins, len(task.problem.p)
-        if self.subtree is not None or task.memory > wanted.memory or task.problem.p_main != ONE or not joins:
+        if self.subtree is not None or 4 * task.memory > wanted.memory or task.problem.p_main != ONE or not joins:
             return [task]
         below = _variables_below(joins)
         subtrees, above = [len(joins)], list[int]()
