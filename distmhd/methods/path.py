@@ -15,8 +15,6 @@ from distmhd.tasks.task import Cut, Outcome, Quote, Task, polynomial_outcome, re
 
 MOST_VARIABLES = 2000
 """The kernel takes fewer than 2^48 solutions, so with more than this it is not worth asking."""
-CONTENDER = 3
-"""The rough price is within this factor of the true one, so a tree that is further behind is not worked out."""
 
 
 class Path(NamedTuple):
@@ -39,13 +37,13 @@ class Path(NamedTuple):
     def check(self, problem: Subproblem) -> None:
         require_component(problem)
         require(0 <= self.start < len(problem.p), "the path starts at no variable")
-        require(bool(self.cubes1 and self.cubes2), "a side has no slices")
+        sliced.require_slices(self)
 
 
 def price(space: Space, rival: float) -> Quote | None:
     """Along the tree that the tree method has found."""
     distances = space.component.distances
-    if (tree := space.tree(rival)) is None or rough_seconds(distances, tree.circuit) >= CONTENDER * rival:
+    if (tree := space.tree(rival)) is None or rough_seconds(distances, tree.circuit) >= sliced.CONTENDER * rival:
         return None
     start = _native.best_start(tree.circuit, distances)
     grid, seconds, memory = sliced.planned_grid(space, tree, _costing(distances, start), 1)

@@ -48,7 +48,7 @@ class Tree(NamedTuple):
     def check(self, problem: Subproblem) -> None:
         require_component(problem)
         require(self.share.is_valid, "a bad share")
-        require(bool(self.cubes1 and self.cubes2), "a side has no slices")
+        sliced.require_slices(self)
 
 
 def price(space: Space, rival: float) -> Quote | None:
@@ -56,7 +56,7 @@ def price(space: Space, rival: float) -> Quote | None:
     if space.tree(rival) is None:
         return None
     tree = space.improve(partial(pass_seconds, space.component.distances, blocks=rough_blocks(space)), rival, True)
-    if tree is None or rough_seconds(space, tree.circuit) > path.CONTENDER * min(rival, tree.seconds):
+    if tree is None or rough_seconds(space, tree.circuit) > sliced.CONTENDER * min(rival, tree.seconds):
         return None
     encoding = tight_encoding(space, tree)
     if not encoding.fits:
@@ -71,22 +71,21 @@ def price(space: Space, rival: float) -> Quote | None:
 
 def pass_seconds(distances: Sequence[int], circuit: Circuit, blocks: int = 0) -> float:
     """In lanes or along a path, whichever is cheaper, roughly."""
-    return min(_lanes_seconds(circuit, blocks or _blocks(distances, circuit)), path.rough_seconds(distances, circuit))
+    blocks = blocks or _blocks(distances, circuit.count(), circuit.parities(distances) != 0b11)
+    return min(_lanes_seconds(circuit, blocks), path.rough_seconds(distances, circuit))
 
 
 def rough_blocks(space: Space) -> int:
-    """Few pairs of solutions differ on more than three quarters of the variables."""
-    return Encoding.for_space(space, sum(space.component.distances) * 3 // 4).blocks
+    return _blocks(space.component.distances, space.count(), space.is_even)
 
 
 def rough_seconds(space: Space, circuit: Circuit) -> float:
     return _lanes_seconds(circuit, rough_blocks(space))
 
 
-def _blocks(distances: Sequence[int], circuit: Circuit) -> int:
-    """The same where there is no space to ask."""
-    is_even = circuit.parities(distances) != 0b11
-    return Encoding.for_solutions(circuit.count(), sum(distances) * 3 // 4, is_even, 0 not in distances).blocks
+def _blocks(distances: Sequence[int], solutions: int, is_even: bool) -> int:
+    """Few pairs of solutions differ on more than three quarters of the variables."""
+    return Encoding.for_solutions(solutions, sum(distances) * 3 // 4, is_even, 0 not in distances).blocks
 
 
 def _lanes_seconds(circuit: Circuit, blocks: int) -> float:

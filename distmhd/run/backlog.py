@@ -80,8 +80,8 @@ class Backlog:
             self.push(Entry(number, parcel, cost(parcel) / total))
 
     def push(self, entry: Entry) -> None:
-        # What comes of a task that ran out of memory goes first, so that a hopeless one is found out soon.
         entry.started = entry.fraction = 0.0
+        # What comes of a task that ran out of memory goes first, so that a hopeless one is found out soon.
         heapq.heappush(self._ready, (-entry.shrinks, -entry.parcel.seconds, entry.number, entry))
 
     def peek(self, room: Room) -> Entry | None:

@@ -6,11 +6,11 @@ from itertools import count
 
 from distmhd import pulse
 from distmhd.errors import RunError, warn
+from distmhd.run import policy
 from distmhd.run.executor import Attempt, Executor, Order, Status, TaskFunction
 from distmhd.run.settings import Room, Settings
 from distmhd.run.work import Crew, Parcel
 
-_TICK_SECONDS = 0.05
 _GRACE_SECONDS, _OVERDUE = 10.0, 10.0
 """Planning gives up a task after the first, and the second times its estimate. A worker takes seconds to start."""
 
@@ -43,7 +43,7 @@ class Workers(Crew):
     def result(self, ticket: int) -> bytes | None:
         while ticket not in self._results and time.monotonic() < self._deadlines[ticket]:
             pulse.beat()
-            for attempt in self.executor().wait(_TICK_SECONDS):
+            for attempt in self.executor().wait(policy.TICK_SECONDS):
                 heed(attempt)
                 if attempt.status is not Status.RUNNING and attempt.ticket in self._deadlines:
                     del self._deadlines[attempt.ticket]

@@ -4,6 +4,8 @@ import math
 
 from distmhd.run.settings import Room, Settings
 
+TICK_SECONDS = 0.05
+"""The longest wait for workers between two beats."""
 SMALL_SECONDS = 0.5
 """Less work than this stays in-process: a worker takes a fifth of a second to start."""
 TRIAL_SECONDS = 2.0

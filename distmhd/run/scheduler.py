@@ -21,7 +21,6 @@ from distmhd.run.settings import Room, Settings
 from distmhd.run.stragglers import Races
 from distmhd.run.work import Work
 
-_TICK_SECONDS = 0.05
 _ATTEMPTS = 4
 _RACE_SECONDS = 0.1
 """How often to look for stragglers."""
@@ -126,7 +125,7 @@ class Scheduler:
             has_cut = self._cutter.cut_here(self._is_in_process, not (self._running or self._backlog))
             self._dispatch()
             if not while_small:
-                self._collect(executor.wait(0.0 if has_cut or not self._calls_running else _TICK_SECONDS))
+                self._collect(executor.wait(0.0 if has_cut or not self._calls_running else policy.TICK_SECONDS))
             elif not self._try_in_process(trial_end):
                 break
         for entry in list(self._running.values()):

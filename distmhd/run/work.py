@@ -73,5 +73,5 @@ class Work(Protocol):
         """Add a task's result to its sum. Order does not matter."""
 
     def follow_up(self, part: int) -> list[Parcel]:
-        """The tasks that become known once all earlier tasks of a part are added. It changes no state."""
+        """The tasks that become known once all earlier tasks of a part are added. A resumed run may not ask."""
         return []

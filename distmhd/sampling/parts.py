@@ -20,7 +20,7 @@ from distmhd.tasks import circuits
 from distmhd.tasks.task import Task
 
 MOST_LISTED_BYTES = 8 << 20
-"""A list travels in each task."""
+"""A list travels to each worker."""
 USUAL_ANCHORS = 500
 IMPROVING_SECONDS = 0.5
 """For a better tree, where a circuit takes less than this to build."""

@@ -83,8 +83,7 @@ class Compiler:
     def compile(self, blueprint: Blueprint, steps: int, memory: int) -> Compiled | None:
         """None if it takes more steps or memory."""
         if blueprint.packed:
-            whole = _native.unpack_circuit(blueprint.joins, blueprint.packed)
-            return Compiled(blueprint, whole.assuming(self._fixed))
+            return Compiled(blueprint, _native.unpack_circuit(blueprint.joins, blueprint.packed).assuming(self._fixed))
         if blueprint.from_root:
             return self.resume(self.begin(blueprint), blueprint, steps, memory)
         circuit = _native.build_circuit(self.system, blueprint.joins, min(steps, MOST_STEPS), memory)

@@ -72,7 +72,6 @@ class TreeSearch:
         self.is_design = False
         """Symmetries take a variable to most others. The model overrates such formulas by far."""
         self.effort = EFFORT / min(budget.cores, MOST_CORES)
-        self._whole = compiler.whole
         self._compiler, self._system, self._memory = compiler, system, budget.memory
         self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
         self._suits_descents = compiler.is_clausal or bool(component.hidden)
@@ -100,8 +99,7 @@ class TreeSearch:
                 if self.spent > FIRST_LOOK_SECONDS * self._pace and outlook >= YEAR and not self._persist():
                     self._patience = 0.0
         finally:
-            while self._planners and self._under_way:
-                self._planners.cancel(self._under_way.pop()[1])
+            self._cancel_trials()
         if lead := self._lead:
             with self._spending():
                 self._lead, tree = None, self._from_leaves(lead.joins, 2 * lead.build_steps + 1000, self._memory)
@@ -249,11 +247,8 @@ class TreeSearch:
     def _worth(self, rival: float) -> float:
         """How long the search may take in all, on all its cores."""
         if not self._has_tree:
-            return (
-                0
-                if self.is_over
-                else self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2) * rival * self._pace
-            )
+            share = self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2)
+            return 0 if self.is_over else share * rival * self._pace
         stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
         if stalled or not self._price or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
@@ -294,13 +289,9 @@ class TreeSearch:
         """Once each recipe has had a turn, a new best tree is polished once more."""
         if self._trials <= len(RECIPES) or self._trials % 2 or not self._may_polish(rival):
             return ()
-        return (
-            self._lead.joins
-            if self._lead
-            else self.best.blueprint.joins
-            if self.best and not self.best.blueprint.from_root
-            else ()
-        )
+        if self._lead:
+            return self._lead.joins
+        return self.best.blueprint.joins if self.best and not self.best.blueprint.from_root else ()
 
     def _trial(self, recipe: Recipe, rival: float, given: Joins = ()) -> None:
         beat()
@@ -322,7 +313,7 @@ class TreeSearch:
             self._free_memory,
         )
         if spreads and self._planners:
-            return self._under_way.append((trial, self._planners.submit(self._whole, trial, self.for_pairs)))
+            return self._under_way.append((trial, self._planners.submit(self._compiler.whole, trial, self.for_pairs)))
         known = self.best if given and self.best and given == self.best.blueprint.joins else None
         self._take(trial, *run_trial(self._compiler, trial, self._price or (lambda _: 0.0), known))
 
@@ -340,9 +331,12 @@ class TreeSearch:
         """A few lost trials do no harm, but workers that keep failing or never answer would hold up the search."""
         self._lost += 1
         if self._planners and self._lost > self._at_a_time // 2 + 1:
-            while self._under_way:
-                self._planners.cancel(self._under_way.pop()[1])
+            self._cancel_trials()
             self._planners, self._at_a_time = None, 1
+
+    def _cancel_trials(self) -> None:
+        while self._planners and self._under_way:
+            self._planners.cancel(self._under_way.pop()[1])
 
     def _take(self, trial: Trial, tried: Tried, tree: Compiled | None = None) -> None:
         self.spent, self._last_spent = self.spent + tried.spent, tried.spent

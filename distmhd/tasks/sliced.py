@@ -7,12 +7,18 @@ from distmhd.model import Subproblem
 from distmhd.space import Compiled, Space, literals_of
 from distmhd.tasks import circuits, cutting, slices
 from distmhd.tasks.slices import Costing, Cubes, Grid
-from distmhd.tasks.task import Cut, Task
+from distmhd.tasks.task import Cut, Task, require
 
+CONTENDER = 3
+"""A rough price is within this factor of the true one, so a pass that is further behind is not worked out."""
 EFFORT = 0.04
 """The share of a run for which the driver slices. The rest is left to the tasks."""
 CUTTING_BYTES = 64 << 20
 """What a cut may hold in slices, however small the budget of a task."""
+
+
+def require_slices(plan: Any) -> None:
+    require(bool(plan.cubes1 and plan.cubes2), "a side has no slices")
 
 
 def planned_grid(space: Space, tree: Compiled, costing: Costing, blocks: int) -> tuple[Grid, float, int]:
