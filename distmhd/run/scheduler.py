@@ -92,7 +92,7 @@ class Scheduler:
     """Decides what runs next, and what is to become of a task that failed."""
 
     def __init__(self, work: Work, reducer: Reducer, settings: Settings, tickets: Iterator[int]) -> None:
-        self.most_running = 1
+        self._most_sent = self._most_cores = 1
         self.cpu_seconds = 0.0
         self._reducer = reducer
         self._settings = settings
@@ -117,6 +117,7 @@ class Scheduler:
             if while_small and not policy.is_small(self._settings, self._reducer.open_cost / 1e6):
                 break
             self._room = executor.room()
+            self._most_cores = max(self._most_cores, self._room.cores)
             self._backlog.request_cuts(self._room)
             if not self._backlog and (now := time.monotonic()) >= race_at:
                 if (idle := self._idle_cores() - self._cutter.coming // 2) > 0:
@@ -132,6 +133,11 @@ class Scheduler:
             self._stop(entry)
             self._backlog.push(entry)
         self._driving = False
+
+    @property
+    def most_running(self) -> int:
+        """A node that joins takes up calls that were queued before it came."""
+        return min(self._most_sent, self._most_cores)
 
     def standing(self) -> Standing:
         """How far the run has come. A running task counts by its own word, or else by the time that it has had."""
@@ -194,7 +200,7 @@ class Scheduler:
             tickets = {order.ticket for order in call}
             self._calls |= dict.fromkeys(tickets, tickets)
             self._calls_running += 1
-            self.most_running = max(self.most_running, min(len(self._running), self._room.cores))
+            self._most_sent = max(self._most_sent, len(self._running))
             self._executor.submit(call)
 
     def _next_call(self) -> list[Order]:
