@@ -42,6 +42,7 @@ double per_second(size_t size, int rounds, Loop loop) {
 int main() {
     std::vector<uint64_t> small(2048, 0x12345678abcdef), large(1 << 26, 1);
     alignas(64) static std::array<uint64_t, 1536> a, b;
+    a.fill(3), b.fill(5);  // Pages that were never written are all one page, whose aliases evict each other.
     asm volatile("" : : "r"(small.data()), "r"(large.data()), "r"(a.data()), "r"(b.data()) : "memory");
     double popcounts = per_second(small.size(), 200'000, [&] {
         uint64_t sums[4] = {};
