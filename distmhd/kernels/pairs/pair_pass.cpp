@@ -29,8 +29,6 @@ double work_of(const Circuit& first, const Circuit& second) {
     return sum;
 }
 
-// Tables of more cells than this (16 MB) are written past the cache.
-constexpr size_t kCachedCells = 1 << 18;
 // Up to this many cells (4 MB), packing a table costs more than it saves.
 constexpr size_t kInPlaceCells = 1 << 16;
 
@@ -96,8 +94,7 @@ class PairPass {
 
     void join(size_t v, const Field& field) {
         const Node& node = first_.nodes[v];
-        Join job{field.moduli, table(node.left), table(node.right), table(v), false, scratch_};
-        job.bypass_cache = cells_of(first_, second_, v) > kCachedCells;
+        Join job{field.moduli, table(node.left), table(node.right), table(v), scratch_};
         double tiles = first_schedule_[v].blocks.size() * (second_schedule_[v].blocks.size() + equal_) / (1.0 + equal_);
         double work = work_of(first_, second_, v) / tiles;
         for (const Block& rows : first_schedule_[v].blocks)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "core/pulse.hpp"
 #include "core/random.hpp"
@@ -169,21 +170,13 @@ std::vector<Piece> pieces_of(const Node& node, const std::vector<uint32_t>& numb
     return pieces;
 }
 
-void mark_first_and_last(std::vector<Segment>& segments, uint32_t width) {
-    std::vector<Segment*> latest(width);
-    for (Segment& segment : segments) {
-        segment.first = !latest[segment.state], segment.last = true;
-        if (!segment.first) latest[segment.state]->last = false;
-        latest[segment.state] = &segment;
-    }
-}
-
 void schedule_join(const Circuit& circuit, size_t v, Schedule& all, Pulse& pulse) {
     const Node& node = circuit.nodes[v];
     NodeSchedule& out = all[v];
     uint32_t left_width = circuit.nodes[node.left].width, right_width = circuit.nodes[node.right].width;
     std::vector<uint32_t> number(left_width + right_width, kNone);
     std::vector<uint16_t> local(number.size());
+    std::vector<uint8_t> is_begun(node.width);
     uint32_t numbered[2] = {0, 0};
     Grouper grouper(pieces_of(node, out.number), left_width, right_width, pulse);
     std::vector<Group> groups = grouper.groups(kSmall);
@@ -206,12 +199,11 @@ void schedule_join(const Circuit& circuit, size_t v, Schedule& all, Pulse& pulse
         });
         for (const Piece& piece : pieces) {
             Segment& segment = out.segments.emplace_back();
-            segment.state = piece.state;
+            segment.state = piece.state, segment.first = !std::exchange(is_begun[piece.state], true);
             for (Way way : piece.ways) segment.ways[segment.size++] = {local[way.left], local[left_width + way.right]};
         }
         out.blocks.push_back({nullptr, nullptr, nullptr, uint32_t(pieces.size()), counts[0], counts[1]});
     }
-    mark_first_and_last(out.segments, node.width);
     const Segment* segments = out.segments.data();
     const uint32_t* states = out.child_states.data();
     for (Block& block : out.blocks) {

@@ -52,7 +52,7 @@ Field::Field(size_t block, uint64_t half_bits) {
     for (int k = 0; k < kLanes; k++) {
         uint32_t p = moduli.prime.lane[k] = lane_prime(block * kLanes + k), inverse = p;
         for (int step = 0; step < 4; step++) inverse *= 2 - p * inverse;  // Each step doubles the correct bits.
-        moduli.inverse.lane[k] = inverse;
+        moduli.inverse.lane[k] = -inverse;
         u_[k] = power(power(2, (p + 1) / 4, p), half_bits, p);
         unscale_[k] = power((p + 1) / 2, 32, p);
     }

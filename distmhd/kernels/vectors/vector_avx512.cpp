@@ -15,15 +15,18 @@ namespace {
 
 using Register = __m512i;
 
-inline void stream(Register* to, Register value) { _mm512_stream_si512(to, value); }
+struct Operand {
+    Register even, odd;
+};
+
 inline Register broadcast(__m128i value) { return _mm512_broadcast_i32x4(value); }
 inline Register high_halves(Register a, Register b) { return _mm512_mask_shuffle_epi32(b, 0x5555, a, _MM_PERM_DDBB); }
 
 // Duplicating the odd lanes while loading them needs no arithmetic unit. The compiler would share one load instead.
-inline Register load_odd_lanes(const Register* from) {
-    Register value;
-    asm("vmovshdup %1, %0" : "=v"(value) : "m"(*from));
-    return value;
+inline Operand load_operand(const Register* from) {
+    Register odd;
+    asm("vmovshdup %1, %0" : "=v"(odd) : "m"(*from));
+    return {*from, odd};
 }
 
 #include "vectors/x86_loops.hpp"

@@ -1,7 +1,8 @@
 // The loops that are written once. Each vector_*.cpp includes this inside its own unnamed namespace, after defining:
 //   kVectorBytes           the width of a register
-//   Value                  16 reduced lanes in registers, with load, store, stream, add and finish_streaming
-//   Sum                    16 sums of 64 bits, with add_product, fold (below 2p * 2^32) and reduce (Montgomery)
+//   Value                  16 reduced lanes in registers, with load, store and add
+//   Sum                    16 sums of 64 bits, with add_product, fold (below 2p * 2^32) and reduce (Montgomery,
+//                          from below 3p * 2^32)
 //   count_bits             of a plane
 #pragma once
 
@@ -70,38 +71,52 @@ inline const Lanes* at(const Lanes* row, uint32_t bytes) {
     return reinterpret_cast<const Lanes*>(reinterpret_cast<const char*>(row) + bytes);
 }
 
-template <int kWays>
-void segment_row(const Join& join, const Segment& row, const Block& columns, const Segment* end, const Offsets* offsets,
-                 const Lanes* const* lefts, const Lanes* const* rights) {
+// A sum is measured in products, each below p * 2^30. It holds 16, a fold leaves 8, and reducing adds 4.
+constexpr int kMostHeld = 16, kHeldAfterFold = 8, kMostReduced = 12;
+static_assert(kHeldAfterFold + kSegmentWays <= kMostHeld);
+
+// A row of a tile. Its entries lie scattered over the parent, so each row fetches those of the next.
+struct TileRow {
+    const Segment &row, &next, *columns, *end;
+    const Offsets* offsets;
+    const Lanes *const *lefts, *const *rights;
+};
+
+template <int kWays, bool kTriangular>
+void segment_row(const Join& join, const TileRow& job) {
     const Lanes *left[kWays], *right[kWays];
-    for (int k = 0; k < kWays; k++) left[k] = lefts[k], right[k] = rights[k];
+    for (int k = 0; k < kWays; k++) left[k] = job.lefts[k], right[k] = job.rights[k];
     const Value prime = load(&join.moduli.prime), inverse = load(&join.moduli.inverse);
-    const Table parent = join.parent;
-    for (const Segment* column = columns.segments; column != end; column++) {
+    const Table parent{join.parent.cells, join.parent.columns, kTriangular, false};
+    const Offsets* offsets = job.offsets;
+    const uint32_t state = job.row.state, next = job.next.state;
+    const bool first = job.row.first;
+    for (const Segment *column = job.columns, *end = job.end; column != end; column++) {
+        __builtin_prefetch(cell(parent, next, column->state), 0, 2);
         Sum sum;
-        for (int w = 0;;) {
+        int held = 0;
+        for (const Offsets* stop = offsets + column->size;;) {
             Offsets way = *offsets++;
             for (int k = 0; k < kWays; k++) sum.add_product(at(left[k], way.left), at(right[k], way.right));
-            if (++w == column->size) break;
-            if (kWays > 2) sum.fold(prime);  // Sixteen products fit without a fold.
+            held += kWays;
+            if (offsets == stop) break;
+            if (kWays > 2 && held + kWays > kMostHeld) sum.fold(prime), held = kHeldAfterFold;
         }
+        if (kWays > 1 && held > kMostReduced) sum.fold(prime);
         Value value = sum.reduce(prime, inverse);
         // Two segments of one state meet once in the triangle, and twice in the square.
-        if (parent.triangular && column->state == row.state && column != &row) value = add(value, value, prime);
-        Lanes* target = cell(parent, row.state, column->state);
-        if (!row.first || !column->first)
-            store(target, add(value, load(target), prime));
-        else if (join.bypass_cache && row.last && column->last)
-            stream(target, value);
-        else
-            store(target, value);
+        if (kTriangular && column->state == state && column != &job.row) value = add(value, value, prime);
+        Lanes* target = cell(parent, state, column->state);
+        store(target, first && column->first ? value : add(value, load(target), prime));
     }
 }
 
+template <bool kTriangular>
+constexpr void (*kBySize[kSegmentWays])(const Join&, const TileRow&) = {
+    segment_row<1, kTriangular>, segment_row<2, kTriangular>, segment_row<3, kTriangular>, segment_row<4, kTriangular>,
+    segment_row<5, kTriangular>, segment_row<6, kTriangular>, segment_row<7, kTriangular>, segment_row<8, kTriangular>};
+
 void tile(const Join& join, const Block& rows, const Block& columns) {
-    static_assert(kSegmentWays == 8);
-    constexpr decltype(&segment_row<1>) kBySize[] = {segment_row<1>, segment_row<2>, segment_row<3>, segment_row<4>,
-                                                     segment_row<5>, segment_row<6>, segment_row<7>, segment_row<8>};
     ChildRows lefts(join.left, rows.lefts, rows.left_count, columns.lefts, columns.left_count, join.scratch);
     ChildRows rights(join.right, rows.rights, rows.right_count, columns.rights, columns.right_count, lefts.end);
     Offsets offsets[kMostSegments * kSegmentWays], *next = offsets;
@@ -109,12 +124,13 @@ void tile(const Join& join, const Block& rows, const Block& columns) {
         for (int w = 0; w < column->size; w++)
             *next++ = {lefts.byte_offset(column->ways[w].left), rights.byte_offset(column->ways[w].right)};
     bool diagonal = join.parent.triangular && rows.segments == columns.segments;
-    for (const Segment* row = rows.segments; row != rows.segments + rows.segment_count; row++) {
+    auto by_size = join.parent.triangular ? kBySize<true> : kBySize<false>;
+    for (const Segment *row = rows.segments, *last = row + rows.segment_count - 1; row <= last; row++) {
         lefts.select(*row, &LocalWay::left), rights.select(*row, &LocalWay::right);
         const Segment* end = diagonal ? row + 1 : columns.segments + columns.segment_count;
-        kBySize[row->size - 1](join, *row, columns, end, offsets, lefts.selected, rights.selected);
+        by_size[row->size - 1](
+            join, {*row, row[row != last], columns.segments, end, offsets, lefts.selected, rights.selected});
     }
-    if (join.bypass_cache) finish_streaming();
 }
 
 void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t step,
@@ -122,8 +138,8 @@ void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b
     const Value prime = load(&moduli.prime);
     Sum sum;
     for (size_t k = 0; k < size; k++) {
-        if (k % kSegmentWays == 0) sum.fold(prime);
         sum.add_product(a + i[k * step], b + j[k * step]);
+        if (k % kSegmentWays == kSegmentWays - 1 || k + 1 == size) sum.fold(prime);
     }
     store(&result, sum.reduce(prime, load(&moduli.inverse)));
 }

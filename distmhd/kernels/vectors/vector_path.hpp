@@ -15,7 +15,7 @@ struct alignas(64) Lanes {
 };
 
 struct Moduli {
-    Lanes prime, inverse;  // prime * inverse = 1 modulo 2^32.
+    Lanes prime, inverse;  // prime * inverse = -1 modulo 2^32.
 };
 
 // A value for each pair of states. Where the sides are equal, only the lower triangle is stored.
@@ -26,7 +26,7 @@ struct Table {
     bool in_place;  // A rectangle that is small enough to be read without packing.
 };
 
-// A sum takes this many products between two folds: it stays under 2p * 2^32 + 8p^2 <= 2^64.
+// A sum takes this many products between two folds.
 constexpr int kSegmentWays = 8;
 // A child's entries for a tile are packed all at once up to this many, and otherwise for one segment at a time.
 constexpr size_t kPackedCells = 96 * 96;
@@ -43,7 +43,7 @@ struct LocalWay {
 struct Segment {
     uint32_t state;
     uint8_t size;
-    bool first, last;  // Of the state's segments, in the order of the schedule.
+    bool first;  // Of the state's segments, in the order of the schedule.
     LocalWay ways[kSegmentWays];
 };
 
@@ -57,8 +57,7 @@ struct Block {
 struct Join {
     Moduli moduli;
     Table left, right, parent;
-    bool bypass_cache;  // The parent is too large to stay in the cache.
-    Lanes* scratch;     // Room for kScratchCells values.
+    Lanes* scratch;  // Room for kScratchCells values.
 };
 
 // An entry of the pass in coefficients takes a whole number of these.

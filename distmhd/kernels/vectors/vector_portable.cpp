@@ -13,8 +13,6 @@ inline uint32_t below(uint32_t value, uint32_t bound) { return value < bound ? v
 
 inline Value load(const Lanes* from) { return *from; }
 inline void store(Lanes* to, const Value& value) { *to = value; }
-inline void stream(Lanes* to, const Value& value) { *to = value; }
-inline void finish_streaming() {}
 inline Value add(const Value& a, const Value& b, const Value& prime) {
     Value sum;
     for (int k = 0; k < kLanes; k++) sum.lane[k] = below(a.lane[k] + b.lane[k], prime.lane[k]);
@@ -34,9 +32,8 @@ struct Sum {
     Value reduce(const Value& prime, const Value& inverse) const {
         Value result;
         for (int k = 0; k < kLanes; k++) {
-            uint32_t p = prime.lane[k], high = below(below(lane[k] >> 32, 2 * p), p);
-            uint32_t multiple = uint64_t{uint32_t(lane[k]) * inverse.lane[k]} * p >> 32;
-            result.lane[k] = below(high + p - multiple, p);
+            uint32_t p = prime.lane[k], factor = uint32_t(lane[k]) * inverse.lane[k];
+            result.lane[k] = below(below((lane[k] + uint64_t{factor} * p) >> 32, 2 * p), p);
         }
         return result;
     }

@@ -1,6 +1,5 @@
 // What AVX2 and AVX-512 share. Each includes this inside its own unnamed namespace, after defining its Register, the
-// macro VECTOR that names an intrinsic of that width, and the four operations whose intrinsics differ by more than
-// that.
+// macro VECTOR that names an intrinsic of that width, and the three operations that differ by more than that.
 #pragma once
 
 constexpr int kVectorBytes = sizeof(Register), kParts = sizeof(Lanes) / kVectorBytes;
@@ -17,10 +16,6 @@ inline Register odd_lanes(Register value) { return VECTOR(srli_epi64)(value, 32)
 
 inline Value load(const Lanes* from) { return *reinterpret_cast<const Value*>(from); }
 inline void store(Lanes* to, Value value) { *reinterpret_cast<Value*>(to) = value; }
-inline void stream(Lanes* to, Value value) {
-    for (int h = 0; h < kParts; h++) stream(reinterpret_cast<Register*>(to) + h, value.part[h]);
-}
-inline void finish_streaming() { _mm_sfence(); }
 inline Value add(Value a, Value b, Value prime) {
     for (int h = 0; h < kParts; h++) a.part[h] = below(VECTOR(add_epi32)(a.part[h], b.part[h]), prime.part[h]);
     return a;
@@ -31,9 +26,9 @@ struct Sum {
 
     void add_product(const Lanes* a, const Lanes* b) {
         for (int h = 0; h < kParts; h++) {
-            even[h] = VECTOR(add_epi64)(even[h], VECTOR(mul_epu32)(parts(a)[h], parts(b)[h]));
-            odd[h] = VECTOR(add_epi64)(odd[h],
-                                       VECTOR(mul_epu32)(load_odd_lanes(parts(a) + h), load_odd_lanes(parts(b) + h)));
+            Operand x = load_operand(parts(a) + h), y = load_operand(parts(b) + h);
+            even[h] = VECTOR(add_epi64)(even[h], VECTOR(mul_epu32)(x.even, y.even));
+            odd[h] = VECTOR(add_epi64)(odd[h], VECTOR(mul_epu32)(x.odd, y.odd));
         }
     }
     void fold(Value prime) {
@@ -43,14 +38,14 @@ struct Sum {
         }
     }
     Value reduce(Value prime, Value inverse) const {
+        auto cleared = [](Register sum, Register p, Register q) {
+            return VECTOR(add_epi64)(sum, VECTOR(mul_epu32)(VECTOR(mul_epu32)(sum, q), p));
+        };
         Value result;
         for (int h = 0; h < kParts; h++) {
             Register p = prime.part[h], q = inverse.part[h];
-            Register high = below(below(high_halves(even[h], odd[h]), VECTOR(add_epi32)(p, p)), p);
-            Register multiple = high_halves(VECTOR(mul_epu32)(VECTOR(mul_epu32)(even[h], q), p),
-                                            VECTOR(mul_epu32)(VECTOR(mul_epu32)(odd[h], odd_lanes(q)), odd_lanes(p)));
-            Register difference = VECTOR(sub_epi32)(high, multiple);
-            result.part[h] = VECTOR(min_epu32)(difference, VECTOR(add_epi32)(difference, p));
+            Register high = high_halves(cleared(even[h], p, q), cleared(odd[h], odd_lanes(p), odd_lanes(q)));
+            result.part[h] = below(below(high, VECTOR(add_epi32)(p, p)), p);
         }
         return result;
     }
