@@ -82,10 +82,18 @@ class Polisher {
     Pulse pulse;
 
   private:
+    // A rotation is known to cost more than this, until one of its two joins changes.
+    struct Refusal {
+        double cost;
+        uint64_t at;
+    };
+
     struct Join {
         uint32_t child[2];
         std::vector<uint32_t> starts;
         std::vector<Way> ways;
+        uint64_t changed_at = 0;
+        Refusal refusals[2][2] = {};
 
         size_t width() const { return starts.size() - 1; }
     };
@@ -146,6 +154,9 @@ class Polisher {
         Join& inner = nodes_[parent.child[side]];
         double before = square(inner.ways.size()) + kCellCost * square(inner.width()) + square(parent.ways.size());
         double limit = before * allowed;
+        Refusal& refusal = parent.refusals[side][kept];
+        if (refusal.at >= std::max(parent.changed_at, inner.changed_at) && refusal.cost >= limit) return;
+        refusal = {limit, rotations_};
         if (!spell_out(parent, inner, side, kept, std::sqrt(limit))) return;
 
         // The first pair of each class speaks for it in the parent's new ways.
@@ -159,8 +170,9 @@ class Polisher {
         }
         pulse.spend(2 * pairs);
         size_t width = classes_.keys.size();
-        if (square(pairs) + kCellCost * square(width) + square(parent_ways) > limit) return;
-        if (verifies_ && !classes_hold(width)) return;
+        refusal.cost = square(pairs) + kCellCost * square(width) + square(parent_ways);
+        if (refusal.cost > limit || (verifies_ && !classes_hold(width))) return;
+        parent.changed_at = inner.changed_at = ++rotations_;
 
         uint32_t a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
         parent.child[0] = parent.child[side], parent.child[1] = b, inner.child[0] = a, inner.child[1] = c;
@@ -181,6 +193,7 @@ class Polisher {
 
     size_t leaves_;
     bool verifies_;
+    uint64_t rotations_ = 0;
     std::vector<Join> nodes_;
     SizedNumbering pairs_, classes_;
     std::vector<Triple> triples_;
