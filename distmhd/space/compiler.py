@@ -10,7 +10,7 @@ from distmhd.model import Subproblem
 from distmhd.space.component import Component, Joins, coefficients
 from distmhd.space.sat import Cnf, Solver
 
-# Measured on a 2 GHz Skylake server core, like every time in the planner.
+# Measured on a 2 GHz Skylake server core, like most times in the planner.
 STEP_SECONDS = 1e-8
 FIRST_PATIENCE = 1_000_000
 """The steps among dead ends before the SAT solver is first asked. Setting it up takes about as long."""

@@ -92,7 +92,8 @@ class TreeSearch:
 
     def run(self, rival: float, patience: float = inf) -> Compiled | None:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
-        rival, end = min(rival, YEAR), self.spent + patience
+        # Annealing says little about a design, whose first tree comes from `insist`.
+        rival, end = min(rival, YEAR), self.spent + patience / (8 if self.is_design and not self.best else 1)
         try:
             while self._take_turn(rival, end):
                 outlook = min(rival, self.ceiling, self._seconds if self._has_tree else self.modelled_seconds)

@@ -34,7 +34,8 @@ std::vector<std::vector<uint32_t>> evaluate_anchors(std::span<const uint64_t> an
                     }
                     auto ways = node.ways_of(s);
                     vector_path->dot(field.moduli, cells + starts[node.left], &ways.data()->left,
-                                     cells + starts[node.right], &ways.data()->right, 2, ways.size(), cell);
+                                     cells + starts[node.right], &ways.data()->right, 2, ways.size(),
+                                     node.ways.size() - node.starts[s], cell);
                 }
                 pulse.spend(5 + node.ways.size());
             }

@@ -166,14 +166,14 @@ void ExactTables::use(const Field& field) {
     for (size_t k = 1; k < powers_.size(); k++) {
         bool is_first_row = k < most_limbs_;
         vector_path->dot(field.moduli, &powers_[k - (is_first_row ? 1 : most_limbs_)], counting_.data(),
-                         is_first_row ? &base : &u, counting_.data(), 1, 1, powers_[k]);
+                         is_first_row ? &base : &u, counting_.data(), 1, 1, 0, powers_[k]);
     }
 }
 
 void ExactTables::evaluate(size_t node, uint32_t s, uint32_t t, Lanes& value) const {
     const uint32_t* start = &roots_[node].starts[s * roots_[node].columns + t];
     vector_path->dot(field_->moduli, limbs_.data() + start[0], counting_.data(), powers_.data(),
-                     places_.data() + start[0], 1, start[1] - start[0], value);
+                     places_.data() + start[0], 1, start[1] - start[0], 0, value);
 }
 
 }  // namespace distmhd

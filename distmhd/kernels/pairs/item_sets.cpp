@@ -149,12 +149,12 @@ std::vector<uint32_t> ItemSets::evaluate(Share share) const {
         }
         auto dot = vector_path->dot;
         for_live_sets([&](uint32_t set, const auto& kinds, const auto& earlier) {
-            dot(field.moduli, if_shared.data(), kinds.data(), shared, earlier.data(), 1, kinds.size(), shared[set]);
-            dot(field.moduli, if_rest.data(), kinds.data(), rest, earlier.data(), 1, kinds.size(), rest[set]);
+            dot(field.moduli, if_shared.data(), kinds.data(), shared, earlier.data(), 1, kinds.size(), 0, shared[set]);
+            dot(field.moduli, if_rest.data(), kinds.data(), rest, earlier.data(), 1, kinds.size(), 0, rest[set]);
         });
-        for (uint32_t set = 0; set < sets; set++) dot(field.moduli, rest, &set, rest, &set, 1, 1, rest[set]);
+        for (uint32_t set = 0; set < sets; set++) dot(field.moduli, rest, &set, rest, &set, 1, 1, 0, rest[set]);
         Lanes value;
-        dot(field.moduli, shared, rising.data(), rest, falling.data(), 1, sets, value);
+        dot(field.moduli, shared, rising.data(), rest, falling.data(), 1, sets, 0, value);
         field.append(value, residues);
     }
     return residues;

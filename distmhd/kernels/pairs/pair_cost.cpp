@@ -13,10 +13,10 @@ namespace distmhd {
 
 namespace {
 
-// Fitted to passes over cubic, X3SAT and domino formulas on a 2 GHz Skylake server core.
-constexpr double kNodeSeconds = 2.5e-7, kProductSeconds = 3.5e-9, kCellSeconds = 16e-9;
-constexpr double kMissedProductSeconds = 3.5e-9, kMissedCellSeconds = 20e-9;  // On top, for tables past the cache.
-constexpr double kWaySetupSeconds = 3e-7, kNodeSetupSeconds = 2e-6, kTouchSecondsPerByte = 1.5e-9;
+// Fitted to passes over cubic, X3SAT and domino formulas on a 3 GHz Zen 3 server core.
+constexpr double kNodeSeconds = 2e-7, kProductSeconds = 2.2e-9, kCellSeconds = 9e-9;
+constexpr double kMissedProductSeconds = 2.2e-9, kMissedCellSeconds = 12e-9;  // On top, for tables past the cache.
+constexpr double kWaySetupSeconds = 2e-7, kNodeSetupSeconds = 1.5e-6, kTouchSecondsPerByte = 1e-9;
 constexpr double kScheduleBytesPerWay = 64, kScheduleBytesPerNode = 256;
 
 // The share of a table's entries that are not in the cache when they are needed.

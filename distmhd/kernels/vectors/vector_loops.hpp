@@ -134,10 +134,13 @@ void tile(const Join& join, const Block& rows, const Block& columns) {
 }
 
 void dot(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t step,
-         size_t size, Lanes& result) {
+         size_t size, size_t known, Lanes& result) {
+    constexpr size_t kAhead = 64;
     const Value prime = load(&moduli.prime);
     Sum sum;
     for (size_t k = 0; k < size; k++) {
+        if (k + kAhead < known)
+            __builtin_prefetch(a + i[(k + kAhead) * step]), __builtin_prefetch(b + j[(k + kAhead) * step]);
         sum.add_product(a + i[k * step], b + j[k * step]);
         if (k % kSegmentWays == kSegmentWays - 1 || k + 1 == size) sum.fold(prime);
     }

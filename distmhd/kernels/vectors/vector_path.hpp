@@ -126,9 +126,9 @@ struct VectorPath {
     const char* name;
     // Add to the parent what the ways of `rows` on the first side and `columns` on the second contribute.
     void (*tile)(const Join& join, const Block& rows, const Block& columns);
-    // The sum of `a[i[k * step]] * b[j[k * step]]` for k below `size`.
+    // The sum of `a[i[k * step]] * b[j[k * step]]` for k below `size`. The terms up to `known` are fetched ahead.
     void (*dot)(const Moduli& moduli, const Lanes* a, const uint32_t* i, const Lanes* b, const uint32_t* j, size_t step,
-                size_t size, Lanes& sum);
+                size_t size, size_t known, Lanes& sum);
     // Write the entries of one row for `count` columns: over each two edges, the sum of their sources' entry, shifted
     // by the distance of their labels.
     void (*shift_add)(const ShiftStep& step, Fan row, const SourceRow* rows, const Fan* columns, size_t count,
