@@ -1,8 +1,8 @@
 """The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [JOB ...]`.
 
-A job is cubic:VERTICES:SEED or domino:ROWS:COLUMNS. The driver's own code runs, and counts with its real time. Trials
-and cuts run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each of the
-others draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first.
+A job is cubic:VERTICES:SEED or x3sat:VARIABLES:CLAUSES:SEED. The driver's own code runs, and counts with its real time.
+Trials and cuts run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each
+of the others draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first.
 """
 
 import argparse
@@ -10,12 +10,12 @@ import heapq
 import random
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from itertools import count
 from types import SimpleNamespace
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 from unittest import mock
 
 from benchmarks import families
@@ -33,6 +33,7 @@ from distmhd.tasks import circuits
 from distmhd.tasks.records import is_kind, unpacked
 from distmhd.tasks.task import Outcome
 
+FAMILIES: dict[str, Callable[..., Formula]] = {"cubic": families.cubic, "x3sat": families.x3sat}
 MEMORY = 4 << 30
 BYTES_A_SECOND = 1e9
 """Assumed for fetching shared data from another node."""
@@ -139,11 +140,14 @@ class Cluster(Executor):
             return Attempt(order.ticket, Status.DONE, result, seconds=seconds)
         self._time_loading(order, order.payload)
         self.tasks += 1
-        estimate = wire.decode_task(order.payload, order.shared).seconds
+        return Attempt(order.ticket, Status.DONE, wire.encode_outcome(Outcome({})), seconds=self._seconds(order))
+
+    def _seconds(self, order: Order) -> float:
+        if (estimate := wire.decode_task(order.payload, order.shared).seconds) < policy.SHORTEST_SECONDS / 10:
+            return task_seconds(order)  # Its ratio would say nothing about the others.
         if len(self._ratios) < TIMED_TASKS and next(self._seen) % 13 == 0:
             self._ratios.append(task_seconds(order) / estimate)
-        seconds = estimate * self._random.choice(self._ratios)
-        return Attempt(order.ticket, Status.DONE, wire.encode_outcome(Outcome({})), seconds=seconds)
+        return estimate * self._random.choice(self._ratios)
 
     def _time_loading(self, order: Order, payload: bytes) -> None:
         """What a worker does once: it fetches and reads what is shared, and unpacks or compiles the circuit."""
@@ -151,7 +155,8 @@ class Cluster(Executor):
             circuits.forget()
             wire.forget()
             start, task = time.perf_counter(), wire.decode_task(payload, order.shared)
-            circuits.sides(replace(task.problem, s1={}, s2={}), cast(Any, task.plan).blueprint, order.limit)
+            if blueprint := getattr(task.plan, "blueprint", None):
+                circuits.sides(replace(task.problem, s1={}, s2={}), blueprint, order.limit)
             self._loading[order.shared] = time.perf_counter() - start + sum(map(len, order.shared)) / BYTES_A_SECOND
 
 
@@ -178,7 +183,7 @@ def on_many_cores(formula: Formula, cores: int, costs: RayCosts) -> tuple[Cluste
 def rows(jobs: Sequence[str], cores: int, costs: RayCosts) -> Iterator[list[object]]:
     for job in jobs:
         family, *sizes = job.split(":")
-        formula = {"cubic": families.cubic, "domino": families.domino}[family](*map(int, sizes))
+        formula = FAMILIES[family](*map(int, sizes))
         cluster, planning, seconds = on_many_cores(formula, cores, costs)
         alone = on_one_core(formula, costs)
         times = f"{alone:,.0f}", f"{planning:.1f}", f"{seconds:.1f}", f"{alone / seconds:.0f}x"

@@ -122,7 +122,12 @@ def random_blueprint(component, rng):
     blueprint = Blueprint(tuple(joins), True, hidden)
     if kind == 1:
         return blueprint
-    return Compiler(component).compile(blueprint, 1 << 40, 1 << 30).rotated(3000, rng.randrange(99)).blueprint
+    return (
+        Compiler(component)
+        .compile(blueprint, 1 << 40, 1 << 30)
+        .rotated(3000, rng.randrange(99), rng.random() < 0.5)
+        .blueprint
+    )
 
 
 def random_tree(variables, rng):

@@ -12,6 +12,7 @@ from distmhd.run.settings import Settings
 from distmhd.space import cpsat, multipliers
 from distmhd.space.space import Space, Use, efforts
 from distmhd.space.trees import TreeSearch
+from distmhd.space.trials import Pricing
 from distmhd.tasks import circuits
 
 if TYPE_CHECKING:
@@ -180,7 +181,7 @@ class PairSearch:
             return _pass_seconds(circuit.gaining_at_least(bound.gains, bound.least_gain(target)))
 
         trees = TreeSearch(self.space.compiler, self.space.budget._replace(memory=self.space.budget.memory // 2))
-        better = trees.improve(price, seconds, patience=20.0)
+        better = trees.improve(Pricing(price), seconds, patience=20.0)
         if better is None or better.seconds >= seconds:
             return seconds
         self.space.trees.best = better

@@ -169,10 +169,10 @@ def elimination_tree(
 def steps_taken() -> int:
     """The steps of this thread's finished native calls, a clock that is the same in every run."""
 
-def polish(circuit: Circuit, steps: int, seed: int, /) -> list[int]:
+def polish(circuit: Circuit, steps: int, seed: int, for_path: bool, /) -> list[int]:
     """The joins of a tree that is cheaper for the pair pass, by rotations priced with the live states."""
 
-def rotated(circuit: Circuit, steps: int, seed: int, /) -> Circuit:
+def rotated(circuit: Circuit, steps: int, seed: int, for_path: bool, /) -> Circuit:
     """The same solutions along such a tree."""
 
 def unpack_circuit(joins: Sequence[int], packed: bytes, /) -> Circuit: ...

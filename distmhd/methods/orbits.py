@@ -8,6 +8,7 @@ from distmhd.methods.tree import rough_blocks, rough_seconds, tight_encoding
 from distmhd.model import Subproblem
 from distmhd.space import Blueprint, Component, Space
 from distmhd.space.symmetry import STEP_SECONDS
+from distmhd.space.trials import Pricing
 from distmhd.tasks import circuits, cutting
 from distmhd.tasks.encoding import Share
 from distmhd.tasks.task import Cut, Outcome, Quote, Task, require, require_component, residue_outcome
@@ -61,7 +62,7 @@ def price(space: Space, rival: float) -> Quote | None:
     def seconds(circuit: Circuit, blocks: int) -> float:
         return len(orbits) * blocks * sum(w * WAY_SECONDS + (s + 1) * STATE_SECONDS for s, w in circuit.sizes())
 
-    best = space.improve(lambda circuit: seconds(circuit, rough_blocks(space)), min(rival, 3 * effort)) or tree
+    best = space.improve(Pricing(lambda circuit: seconds(circuit, rough_blocks(space))), min(rival, 3 * effort)) or tree
     encoding = tight_encoding(space, best)
     memory = best.circuit.bytes + STATE_BYTES * sum(states for states, _ in best.circuit.sizes())
     if not encoding.fits or memory >= space.budget.memory:

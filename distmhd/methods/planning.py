@@ -1,14 +1,14 @@
 """The planner's trials as tasks."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 from distmhd.methods import tree
 from distmhd.run.work import Crew, Parcel
 from distmhd.space import Compiler, Component
 from distmhd.space.compiler import STEP_SECONDS
-from distmhd.space.trials import Trial, Tried, run_trial
+from distmhd.space.trials import Pricing, Trial, Tried, run_trial
 from distmhd.tasks.records import pack, packed, reader, unpack, unpacked
 
 _TRIAL: Any = tuple[Trial, bool]
@@ -35,11 +35,12 @@ class OnWorkers:
 
 def execute(payload: bytes, memory: int, shared: Sequence[bytes]) -> bytes:
     (trial, for_pairs), (component,) = unpack("trial", payload, _TRIAL), shared
-    compiler = _compiler(component)
-    price = partial(tree.pass_seconds, compiler.component.distances) if for_pairs else lambda _: 0.0
-    return pack("tried", run_trial(compiler, trial._replace(memory=min(trial.memory, memory)), price)[0])
+    compiler = Compiler(_component(component))
+    pricing = tree.pricing(compiler.component.distances) if for_pairs else Pricing()
+    return pack("tried", run_trial(compiler, trial._replace(memory=min(trial.memory, memory)), pricing)[0])
 
 
 @lru_cache(1)
-def _compiler(component: bytes) -> Compiler:
-    return Compiler(reader(Component)(unpacked(component)))
+def _component(data: bytes) -> Component:
+    component: Component = reader(Component)(unpacked(data))
+    return component

@@ -11,6 +11,7 @@ from distmhd.methods import path
 from distmhd.model import Subproblem
 from distmhd.space import Blueprint, Compiled, Component, Space
 from distmhd.space.multipliers import tighten
+from distmhd.space.trials import Pricing
 from distmhd.tasks import circuits, cutting, sliced, slices
 from distmhd.tasks.encoding import Encoding, Share, check_answer_size
 from distmhd.tasks.slices import Cubes
@@ -55,7 +56,7 @@ def price(space: Space, rival: float) -> Quote | None:
     """The search for a tree serves the path method too."""
     if space.tree(rival) is None:
         return None
-    tree = space.improve(partial(pass_seconds, space.component.distances, blocks=rough_blocks(space)), rival, True)
+    tree = space.improve(pricing(space.component.distances, rough_blocks(space)), rival, True)
     if tree is None or rough_seconds(space, tree.circuit) > sliced.CONTENDER * min(rival, tree.seconds):
         return None
     encoding = tight_encoding(space, tree)
@@ -69,10 +70,19 @@ def price(space: Space, rival: float) -> Quote | None:
     return Quote(seconds, memory, plan, tree.widest, encoding)
 
 
-def pass_seconds(distances: Sequence[int], circuit: Circuit, blocks: int = 0) -> float:
+def pricing(distances: Sequence[int], blocks: int = 0) -> Pricing:
     """In lanes or along a path, whichever is cheaper, roughly."""
-    blocks = blocks or _blocks(distances, circuit.count(), circuit.parities(distances) != 0b11)
-    return min(_lanes_seconds(circuit, blocks), path.rough_seconds(distances, circuit))
+
+    def lanes(circuit: Circuit) -> float:
+        return _lanes_seconds(
+            circuit, blocks or _blocks(distances, circuit.count(), circuit.parities(distances) != 0b11)
+        )
+
+    along_path = partial(path.rough_seconds, distances)
+    return Pricing(
+        lambda circuit: min(lanes(circuit), along_path(circuit)),
+        lambda circuit: along_path(circuit) < sliced.CONTENDER * lanes(circuit),
+    )
 
 
 def rough_blocks(space: Space) -> int:

@@ -16,6 +16,7 @@ from distmhd.sampling.explicit import true_counts
 from distmhd.space import Component, Space, Use, multipliers
 from distmhd.space.compiler import STEP_SECONDS
 from distmhd.space.listing import SEARCH_STEP_SECONDS, direct_seconds
+from distmhd.space.trials import Pricing
 from distmhd.tasks import circuits
 from distmhd.tasks.task import Task
 
@@ -53,7 +54,9 @@ def explore(space: Space, seconds: float) -> None:
     if not space.compiled or space.listed is not None or space.is_empty:
         return
     if space.compiled.blueprint.from_root or space.compiled.circuit.build_steps * STEP_SECONDS < IMPROVING_SECONDS:
-        space.trees.improve(lambda circuit: USUAL_ANCHORS * _anchor_seconds(space, circuit), inf, IMPROVING_SECONDS)
+        space.trees.improve(
+            Pricing(lambda circuit: USUAL_ANCHORS * _anchor_seconds(space, circuit)), inf, IMPROVING_SECONDS
+        )
 
 
 def is_cheaper_exactly(space: Space, most: float) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from distmhd.run import machine
 from distmhd.run.settings import Settings
-from distmhd.space.trials import Planners
+from distmhd.space.trial_queue import Planners
 
 PORTFOLIO = 8
 """With fewer threads, CP-SAT leaves out some of the strategies that prove bounds."""

@@ -16,6 +16,7 @@ FIRST_PATIENCE = 1_000_000
 """The steps among dead ends before the SAT solver is first asked. Setting it up takes about as long."""
 LEAST_PATIENCE = 20_000
 MOST_STEPS = 1 << 60
+SLOW_STEPS = 3_000_000
 
 
 class Blueprint(NamedTuple):
@@ -38,9 +39,24 @@ class Compiled(NamedTuple):
     seconds: float = 0.0
     """What the work that it is for would take."""
 
-    def rotated(self, steps: int, seed: int) -> "Compiled":
-        circuit = _native.rotated(self.circuit, steps, seed)
+    def rotated(self, steps: int, seed: int, for_path: bool = False) -> "Compiled":
+        circuit = _native.rotated(self.circuit, steps, seed, for_path)
         return Compiled(self.blueprint._replace(joins=tuple(circuit.joins()), packed=circuit.packed()), circuit)
+
+    @property
+    def is_slow_to_build(self) -> bool:
+        """Beside copying it."""
+        return (
+            self.blueprint.from_root
+            or bool(self.blueprint.packed)
+            or self.circuit.build_steps > max(SLOW_STEPS, self.circuit.bytes)
+        )
+
+    def to_send(self, most_bytes: int) -> Blueprint:
+        """With the circuit, where that saves time and is not too large."""
+        if self.blueprint.packed or not self.is_slow_to_build or self.circuit.bytes >= most_bytes:
+            return self.blueprint
+        return self.blueprint._replace(packed=self.circuit.packed())
 
     @property
     def widest(self) -> int:

@@ -15,8 +15,8 @@ MODEL_SHARE = 0.2
 
 
 class Descents:
-    def __init__(self, compiler: Compiler) -> None:
-        self._compiler, self._trials = compiler, 0
+    def __init__(self, compiler: Compiler, seed: int = 0) -> None:
+        self._compiler, self._trials = compiler, seed
         self._furthest: tuple[Descent, Blueprint] | None = None
         self._refused_steps = 0
 

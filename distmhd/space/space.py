@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
-from distmhd.kernels._native import Circuit
 from distmhd.space import listing
 from distmhd.space.budget import Budget
 from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
@@ -18,6 +17,7 @@ from distmhd.space.finding import CP_SAT_EFFORT, Finder
 from distmhd.space.leaning import Leaning
 from distmhd.space.symmetry import Symmetries, largest_orbit, symmetries_of
 from distmhd.space.trees import TreeSearch
+from distmhd.space.trials import Pricing
 
 if TYPE_CHECKING:
     from distmhd.space.bounding import BranchAndBound
@@ -318,9 +318,9 @@ class Space:
         tree = self.compiled or self.trees.run(rival)
         return tree if tree and tree.circuit.satisfiable else None
 
-    def improve(self, price: Callable[[Circuit], float], rival: float, for_pairs: bool = False) -> Compiled | None:
-        """The same, along the best tree that is found for work whose seconds are `price`."""
-        return self.tree(rival) and self.trees.improve(price, rival, for_pairs=for_pairs)
+    def improve(self, pricing: Pricing, rival: float, for_pairs: bool = False) -> Compiled | None:
+        """The same, along the best tree that is found for the work that `pricing` is of."""
+        return self.tree(rival) and self.trees.improve(pricing, rival, for_pairs=for_pairs)
 
     def try_listing(self, seconds: float, most: float) -> bool:
         most = int(min(most, listing.fitting_solutions(self.component, self.budget.memory)))

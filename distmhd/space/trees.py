@@ -2,24 +2,32 @@
 
 Trees for compiling from the leaves come from annealing a model. The model is rough, so each promising tree is compiled
 and priced by the states that really survive, and the recipes that do well get more turns. They share the time with the
-trees of `descents`. Effort is counted in modelled seconds, never by the clock, and the results of trials on workers are
-taken in order, so a plan is repeatable on as many cores.
+trees of `descents`. Effort is counted in modelled seconds, never by the clock, so a plan is repeatable.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf, log2, sqrt
 
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
-from distmhd.kernels._native import Circuit
 from distmhd.pulse import beat
 from distmhd.space.budget import Budget
-from distmhd.space.compiler import STEP_SECONDS, Blueprint, Compiled, Compiler
+from distmhd.space.compiler import MOST_STEPS, STEP_SECONDS, Blueprint, Compiled, Compiler
 from distmhd.space.component import Joins
 from distmhd.space.descents import Descents
-from distmhd.space.trials import POLISHING_BYTE_SECONDS, Recipe, Trial, Tried, run_trial, spent_since
+from distmhd.space.trial_queue import TrialQueue
+from distmhd.space.trials import (
+    DESCENT,
+    MOST_SENT_BYTES,
+    POLISHING_BYTE_SECONDS,
+    Pricing,
+    Recipe,
+    Trial,
+    Tried,
+    run_trial,
+    spent_since,
+)
 
 THIN_VARIABLE_STEPS = 5000
 MODELLED_BIT_SECONDS = 2e-12
@@ -32,9 +40,6 @@ FIRST_LOOK_SECONDS = 1.5
 LONG_RUN_SECONDS = 30.0
 # Where planning has one core, the run has all. Past this many, a better plan is still worth the wait.
 MOST_CORES = 4
-# Workers are started, and then given the trials, once the search has taken this long. More at a time find little more.
-SPREADING_SECONDS = 0.1, 0.3
-MOST_AT_A_TIME = 32
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
 # Equalities compile better from the leaves, so a descent waits until that has failed for this long, and on a design
@@ -64,7 +69,6 @@ class TreeSearch:
         self.modelled: tuple[float, Joins] = inf, ()
         """The tree with the fewest modelled products, and their base-2 logarithm."""
         self.spent = 0.0
-        self.cores = budget.cores
         self.for_pairs = False
         """The tree is for a pass over pairs, which workers can price."""
         self.ceiling = inf
@@ -76,16 +80,15 @@ class TreeSearch:
         self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
         self._suits_descents = compiler.is_clausal or bool(component.hidden)
         self._patience, self._persist = budget.patience, budget.persist
-        self._price: Callable[[Circuit], float] | None = None
+        self._pricing: Pricing | None = None
         self._marginals: tuple[float, ...] = ()
-        self._planners, self._at_a_time = None if self._suits_descents else budget.planners, 1
-        self._under_way: deque[tuple[Trial, int]] = deque()
+        self._queue = TrialQueue(None if self._suits_descents else budget.planners, budget.cores)
         self._lead: Tried | None = None
         """A tree from a worker that is better than `best`, and not yet compiled here."""
         self._last_spent = 0.0
         self._polished = inf
-        """The price of the last tree that was given to polish. Doing that again seldom helps."""
-        self._turns = self._trials = self._improved_at = self._insisted = self._lost = 0
+        """The price of the last tree that was given to polish. Only spare cores do that again."""
+        self._turns = self._trials = self._improved_at = self._insisted = self._polishes = self._build_steps = 0
         self._least_modelled = {False: inf, True: inf}
         self._least_seconds = dict.fromkeys(RECIPES, inf)
         self._size = system.variables
@@ -93,62 +96,66 @@ class TreeSearch:
     def run(self, rival: float, patience: float = inf) -> Compiled | None:
         """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
         # Annealing says little about a design, whose first tree comes from `insist`.
-        rival, end = min(rival, YEAR), self.spent + patience / (8 if self.is_design and not self.best else 1)
+        patience *= self._pace / (8 if self.is_design and not self.best else 1)
+        rival, end = min(rival, YEAR), self.spent + patience
         try:
             while self._take_turn(rival, end):
                 outlook = min(rival, self.ceiling, self._seconds if self._has_tree else self.modelled_seconds)
                 if self.spent > FIRST_LOOK_SECONDS * self._pace and outlook >= YEAR and not self._persist():
                     self._patience = 0.0
         finally:
-            self._cancel_trials()
-        if lead := self._lead:
+            self._queue.cancel()
+        if (lead := self._lead) and lead.blueprint:
             with self._spending():
-                self._lead, tree = None, self._from_leaves(lead.joins, 2 * lead.build_steps + 1000, self._memory)
-                self.best = tree._replace(seconds=lead.seconds if self._price else 0.0) if tree else self.best
+                self._lead, tree = (
+                    None,
+                    self._compiler.compile(lead.blueprint, MOST_STEPS, self._memory),
+                )
+                self.best = tree._replace(seconds=lead.seconds if self._pricing else 0.0) if tree else self.best
         return self.best
 
     def improve(
-        self, price: Callable[[Circuit], float], rival: float, patience: float = inf, for_pairs: bool = False
+        self, pricing: Pricing, rival: float, patience: float = inf, for_pairs: bool = False
     ) -> Compiled | None:
-        """`run`, where a tree costs the seconds that `price` gives for its circuit."""
-        self._price, self.for_pairs, self._least_seconds = price, for_pairs, dict.fromkeys(RECIPES, inf)
-        self._polished = inf
+        """`run`, where a tree costs the seconds that `pricing` gives for its circuit."""
+        self._pricing, self.for_pairs, self._least_seconds = pricing, for_pairs, dict.fromkeys(RECIPES, inf)
+        self._polished, rival = inf, min(rival, YEAR)
         if self.best:
+            self._queue.adapt(self.spent, for_pairs)
             with self._spending():
-                self.best = self.best._replace(seconds=price(self.best.circuit))
+                self.best = self.best._replace(seconds=pricing.seconds(self.best.circuit))
                 self._improved_at = self._turns
                 self._note_marginals()
-                if self.best.blueprint.from_root:
-                    self._rotate(self.best, min(rival, YEAR), 1 / 16)
+                if self._is_from_root and self._pace == 1:
+                    self._rotate(self.best, rival, 1 / 16)
                     self._descending = 0.0
-            if not self.best.blueprint.from_root:
+            if not self._is_from_root:
                 recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
                 self._least_seconds[recipe] = self.best.seconds
-                if self._may_polish(min(rival, YEAR)):
-                    self._trial(recipe, min(rival, YEAR), self.best.blueprint.joins)
+                if self._may_polish(rival):
+                    self._trial(recipe, rival, True)
         self.run(rival, patience)
-        self._price = None  # It may refer to this search's owner, whose circuits would then stay in a cycle.
+        self._pricing = None  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best
 
     def _take_turn(self, rival: float, end: float) -> bool:
         """Begin a trial or take in the earliest that is under way. False if there is no more to do."""
-        promised = self.spent + len(self._under_way) * self._last_spent / 2
-        if len(self._under_way) >= self._at_a_time or promised >= min(self._worth(rival), end, self._patience):
-            if not (self._planners and self._under_way):
+        promised = self.spent + len(self._queue) * self._last_spent / 2
+        if len(self._queue) >= self._at_a_time or promised >= min(self._worth(rival), end, self._patience):
+            if not self._queue:
                 return False
-            trial, ticket = self._under_way.popleft()
-            if tried := self._planners.result(ticket):
-                self._take(trial, tried)
-            else:
-                self._dismiss_planners()
+            if ended := self._queue.earliest():
+                self._take(*ended)
             return True
         self._turns += 1
-        if self._descending < self._descents_share() * self.spent / self._pace or (
+        if self._pace > 1 and self._turns * (share := self._descents_share()) % 1 < share:
+            self._trial(DESCENT, rival, self._is_from_root and self._turns % 2 == 0 and self._may_polish(rival))
+        elif (self._pace == 1 and self._descending < self._descents_share() * self.spent) or (
             self._suits_descents and not self.spent
         ):
             self._descend_or_rotate(rival)
         else:
-            self._trial(self._next_recipe(), rival, self._to_polish(rival))
+            self._trial(self._next_recipe(), rival, self._is_polishing_turn(rival))
         return True
 
     def descend(self, steps: int, rival: float = 0.0) -> None:
@@ -176,7 +183,9 @@ class TreeSearch:
         if seconds > tree.circuit.bytes * 2e-9 and 12 * tree.circuit.bytes < self._memory:
             rotated = tree.rotated(int(seconds / STEP_SECONDS), self._turns)
             if len(rotated.blueprint.packed) <= MOST_PACKED_BYTES:
-                self._keep_if_better(rotated._replace(seconds=self._price(rotated.circuit) if self._price else 0.0))
+                self._keep_if_better(
+                    rotated._replace(seconds=self._pricing.seconds(rotated.circuit) if self._pricing else 0.0)
+                )
 
     def insist(self, seconds: float) -> Compiled | None:
         """`run` spreads its effort to find a good tree. This gives the most promising of each kind one long try."""
@@ -184,7 +193,8 @@ class TreeSearch:
         if self.best is None:
             with self._spending():
                 self.best = self._descents.insist(int(steps * 2 * self._descents_share()), self._memory)
-        by_model = steps > 0 and self.seems_to_compile(4 * seconds)
+        # Several workers do better, each on a tree of its own.
+        by_model = steps > 0 and self._pace == 1 and self.seems_to_compile(4 * seconds)
         if self.best is None and steps > 2 * self._insisted and (by_model or self.is_design):
             with self._spending():
                 joins = self.modelled[1] if by_model else self._unannealed("stages")
@@ -208,6 +218,10 @@ class TreeSearch:
     def seems_to_compile(self, seconds: float) -> bool:
         """By the model of the best tree so far, whose products are about the square of the steps of one side."""
         return self.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
+
+    @property
+    def cores(self) -> int:
+        return self._queue.cores
 
     @property
     def is_far_beyond_reach(self) -> bool:
@@ -236,9 +250,18 @@ class TreeSearch:
         return bool(self.best or self._lead)
 
     @property
+    def _is_from_root(self) -> bool:
+        best = self._lead or self.best
+        return bool(best and best.blueprint and best.blueprint.from_root)
+
+    @property
     def _seconds(self) -> float:
         """The price of the best tree."""
         return self._lead.seconds if self._lead else self.best.seconds if self.best else inf
+
+    @property
+    def _at_a_time(self) -> int:
+        return self._queue.at_a_time
 
     @property
     def _pace(self) -> float:
@@ -251,7 +274,7 @@ class TreeSearch:
             share = self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2)
             return 0 if self.is_over else share * rival * self._pace
         stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
-        if stalled or not self._price or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
+        if stalled or not self._pricing or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
         # In a short search, starting the workers and waiting for one another takes most of one of them.
         working = self._at_a_time - 0.8 * (self._seconds < LONG_RUN_SECONDS)
@@ -263,13 +286,13 @@ class TreeSearch:
         )
 
     def _descents_share(self) -> float:
-        if self.best:
-            return 0.9 if self.best.blueprint.from_root else 0.25 * self._suits_descents
+        if self._has_tree:
+            return 0.9 if self._is_from_root else 0.25 * self._suits_descents
         return 0.5 if self._suits_descents else 0.2 * (self.spent > EQUALITY_SECONDS * (1 + 9 * self.is_design))
 
     def _next_recipe(self) -> Recipe:
         self._trials += 1
-        if not self._price or not self._has_tree or self._trials <= len(RECIPES):
+        if not self._pricing or not self._has_tree or self._trials <= len(RECIPES):
             return RECIPES[(self._trials - 1) % len(RECIPES)]
         if self._trials % 4 == 0:
             return RECIPES[self._trials // 4 % len(RECIPES)]
@@ -280,77 +303,69 @@ class TreeSearch:
     def _may_polish(self, rival: float) -> bool:
         """Polishing has to go through the circuit some times."""
         size = self.best.circuit.bytes if self.best else 0
-        is_worthy = self._seconds <= min(30 * rival, 0.97 * self._polished)
+        is_worthy = self._seconds <= 30 * rival and (
+            self._seconds <= 0.97 * self._polished or self._polishes < self._pace
+        )
         return is_worthy and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
 
     def _polishing_seconds(self, rival: float) -> float:
-        return min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02)) if self._price else 0.0
+        return (
+            min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02)) if self._pricing else 0.0
+        )
 
-    def _to_polish(self, rival: float) -> Joins:
+    def _is_polishing_turn(self, rival: float) -> bool:
         """Once each recipe has had a turn, a new best tree is polished once more."""
-        if self._trials <= len(RECIPES) or self._trials % 2 or not self._may_polish(rival):
-            return ()
-        if self._lead:
-            return self._lead.joins
-        return self.best.blueprint.joins if self.best and not self.best.blueprint.from_root else ()
+        is_due = self._trials > len(RECIPES) and self._trials % 2 == 0
+        return is_due and self._has_tree and not self._is_from_root and self._may_polish(rival)
 
-    def _trial(self, recipe: Recipe, rival: float, given: Joins = ()) -> None:
+    def _trial(self, recipe: Recipe, rival: float, polishes: bool = False) -> None:
         beat()
-        spreads, self._polished = self._spreads(), self._seconds if given else self._polished
+        self._queue.adapt(self.spent, self.for_pairs or not self._pricing)
+        spreads, given = self._at_a_time > 1, None
+        if polishes:
+            self._polishes = 1 if self._seconds <= 0.97 * self._polished else self._polishes + 1
+            self._polished, given = self._seconds, self._best_blueprint(spreads)
         spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
         # One view can overrate a formula by far, but never by half of the other's exponent.
         near = (1.25 if recipe.heat is None else 1.05) * self._least_modelled[recipe.rows_as_vertices] + 1
         # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
         trial = Trial(
             recipe,
-            self._trials,
+            self._turns if recipe == DESCENT else self._trials,
             given,
             self._marginals,
             min(spent / 8, worth / 12),
             min(near, 1.5 * self.modelled[0] + 4),
             self._steps_for_a_trial(rival),
-            inf if given else 2 * min(self._least_seconds.values()),
+            inf if given or recipe == DESCENT else 2 * min(self._least_seconds.values()),
             self._polishing_seconds(rival),
+            self._seconds if spreads else 0.0,
             self._free_memory,
         )
-        if spreads and self._planners:
-            return self._under_way.append((trial, self._planners.submit(self._compiler.whole, trial, self.for_pairs)))
-        known = self.best if given and self.best and given == self.best.blueprint.joins else None
-        self._take(trial, *run_trial(self._compiler, trial, self._price or (lambda _: 0.0), known))
+        if spreads:
+            return self._queue.submit(self._compiler.whole, trial, self.for_pairs)
+        known = self.best if given and not self._lead else None
+        self._take(trial, *run_trial(self._compiler, trial, self._pricing or Pricing(), known))
 
-    def _spreads(self) -> bool:
-        """Whether the next trial goes to a worker."""
-        self._at_a_time = 1
-        if self._planners and self.spent > SPREADING_SECONDS[0] and (self.for_pairs or not self._price):
-            self._planners.prepare()
-            if self.spent > SPREADING_SECONDS[1]:
-                self.cores = self._planners.cores()
-                self._at_a_time = min(self.cores, MOST_AT_A_TIME)
-        return self._at_a_time > 1
-
-    def _dismiss_planners(self) -> None:
-        """A few lost trials do no harm, but workers that keep failing or never answer would hold up the search."""
-        self._lost += 1
-        if self._planners and self._lost > self._at_a_time // 2 + 1:
-            self._cancel_trials()
-            self._planners, self._at_a_time = None, 1
-
-    def _cancel_trials(self) -> None:
-        while self._planners and self._under_way:
-            self._planners.cancel(self._under_way.pop()[1])
+    def _best_blueprint(self, to_send: bool) -> Blueprint | None:
+        if self._lead:
+            return self._lead.blueprint
+        return self.best.to_send(MOST_SENT_BYTES * to_send) if self.best else None
 
     def _take(self, trial: Trial, tried: Tried, tree: Compiled | None = None) -> None:
         self.spent, self._last_spent = self.spent + tried.spent, tried.spent
-        if not trial.given:
+        if tried.annealed:
             view, self._size = trial.recipe.rows_as_vertices, tried.vertices
             self.modelled = min(self.modelled, (tried.modelled, tried.annealed))
             if not view or trial.marginals == self._marginals:
                 self._least_modelled[view] = min(self._least_modelled[view], tried.modelled)
             self._least_seconds[trial.recipe] = min(self._least_seconds[trial.recipe], tried.unpolished)
+        if tried.seconds < self._seconds:
+            self._build_steps = tried.build_steps or self._build_steps
         if tree:
             self._keep_if_better(tree)
             self._note_marginals()
-        elif tried.seconds < self._seconds:
+        elif tried.blueprint and tried.seconds < self._seconds:
             self._improved_at = self._turns if tried.seconds < 0.95 * self._seconds else self._improved_at
             self._lead = tried
 
@@ -367,8 +382,11 @@ class TreeSearch:
 
     def _steps_for_a_trial(self, rival: float) -> int:
         if self._has_tree:
-            steps = self._lead.build_steps if self._lead else self.best.circuit.build_steps if self.best else 0
-            return 3 * steps + int(min(self._seconds, YEAR) / 50 / max(self.cores, 2) / STEP_SECONDS) + 100 * self._size
+            built = (self.best.circuit.build_steps if self.best and not self._lead else 0) or self._build_steps
+            seconds = 3 * built * STEP_SECONDS + min(self._seconds, YEAR) / 50 / max(self.cores, 2)
+            if self._pace > 1:  # All wait for the slowest trial.
+                seconds = min(seconds, self._worth(rival) / self._at_a_time / 2)
+            return int(seconds / STEP_SECONDS) + 100 * self._size
         seconds = max(self.spent / 2 / self._pace, min(self._worth(rival), 0.06))
         return int(seconds / STEP_SECONDS) + 2000 * self._system.variables
 
@@ -378,8 +396,8 @@ class TreeSearch:
 
     def _priced(self, tree: Compiled | None) -> Compiled | None:
         return (
-            tree._replace(seconds=self._price(tree.circuit))
-            if tree and tree.circuit.satisfiable and self._price
+            tree._replace(seconds=self._pricing.seconds(tree.circuit))
+            if tree and tree.circuit.satisfiable and self._pricing
             else tree
         )
 

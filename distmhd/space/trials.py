@@ -1,17 +1,20 @@
-"""One try at a tree from the leaves: anneal a model, compile, polish, and compile again. Any process can do it."""
+"""One try at a tree: anneal a model or descend, then compile and polish. Any process can do it."""
 
 from collections.abc import Callable
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from distmhd.kernels import _native
 from distmhd.kernels._native import Circuit
-from distmhd.space.compiler import STEP_SECONDS, Compiled, Compiler
-from distmhd.space.component import Component, Joins
+from distmhd.space.compiler import STEP_SECONDS, Blueprint, Compiled, Compiler
+from distmhd.space.component import Joins
+from distmhd.space.descents import Descents
 
 VARIABLE_SECONDS = 4e-6
 POLISHING_BYTE_SECONDS = 2e-8
 LEAST_VERTEX_STEPS = 4000
+MOST_SENT_BYTES = 64 << 20
+"""Of a circuit that goes to a trial or comes from one."""
 
 
 class Recipe(NamedTuple):
@@ -21,12 +24,21 @@ class Recipe(NamedTuple):
     """None leaves the start as it is: on designs such as Latin squares, the model leads away from the best trees."""
 
 
+DESCENT = Recipe(False, "descent", None)
+
+
+class Pricing(NamedTuple):
+    seconds: Callable[[Circuit], float] = lambda _: 0.0
+    suits_path: Callable[[Circuit], bool] = lambda _: False
+    """Polishing should count the edges of the path method."""
+
+
 class Trial(NamedTuple):
     """A stage is taken only if the one before gives less than its threshold."""
 
     recipe: Recipe
     seed: int
-    given: Joins
+    given: Blueprint | None
     """A tree to polish, in place of the recipe's."""
     marginals: tuple[float, ...]
     annealing_seconds: float
@@ -34,6 +46,7 @@ class Trial(NamedTuple):
     compiling_steps: int
     polished_below: float
     polishing_seconds: float
+    sent_below: float
     memory: int
 
 
@@ -44,53 +57,60 @@ class Tried(NamedTuple):
     vertices: int
     unpolished: float
     """The price of the annealed tree. Infinite if it was not compiled."""
-    joins: Joins
-    """The best tree, if any was compiled."""
+    blueprint: Blueprint | None
+    """Of the best tree, if that is worth sending."""
     seconds: float
     build_steps: int
     spent: float
 
 
-class Planners(Protocol):
-    """Workers that run trials, and price each tree for a pass over pairs or else at nothing."""
-
-    def prepare(self) -> None: ...
-    def cores(self) -> int: ...
-    def submit(self, component: Component, trial: Trial, for_pairs: bool) -> int: ...
-    def result(self, ticket: int) -> Tried | None: ...
-    def cancel(self, ticket: int) -> None: ...
-
-
 def run_trial(
-    compiler: Compiler, trial: Trial, price: Callable[[Circuit], float], known: Compiled | None = None
+    compiler: Compiler, trial: Trial, pricing: Pricing, known: Compiled | None = None
 ) -> tuple[Tried, Compiled | None]:
     """`known` is the given tree, where that is at hand."""
 
-    def compiled(joins: Joins, steps: int) -> Compiled | None:
-        tree = compiler.compile(compiler.blueprint(joins), steps, trial.memory)
-        return tree._replace(seconds=price(tree.circuit)) if tree and tree.circuit.satisfiable else tree
+    def priced(tree: Compiled | None) -> Compiled | None:
+        return tree._replace(seconds=pricing.seconds(tree.circuit)) if tree and tree.circuit.satisfiable else tree
 
-    start, (view, kind, heat) = compiler.clock, trial.recipe
-    modelled, joins, vertices = inf, trial.given, 0
-    if not joins:
-        graph = _native.Hypergraph(compiler.system, view, trial.marginals, True, trial.seed)
-        steps = max(int(trial.annealing_seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500))
-        modelled, found = graph.find_tree(
-            kind, 0 if heat is None else min(steps, 150 * graph.size**3), heat or 0.0, trial.seed
+    start, budget = compiler.clock, (trial.compiling_steps, trial.memory)
+    modelled, joins, vertices = (inf, (), 0) if trial.given or trial.recipe == DESCENT else _annealed(compiler, trial)
+    if trial.given:
+        first = known or priced(compiler.compile(trial.given, *budget))
+    elif trial.recipe == DESCENT:
+        first = priced(Descents(compiler, trial.seed).trial(*budget))
+    else:
+        first = (
+            priced(compiler.compile(compiler.blueprint(joins), *budget)) if modelled < trial.compiled_below else None
         )
-        joins, vertices = tuple(found), graph.size
-    best = first = known or (
-        compiled(joins, trial.compiling_steps) if trial.given or modelled < trial.compiled_below else None
-    )
+    best = first
     if first and 0 < first.seconds <= trial.polished_below:
-        size = first.circuit.bytes
-        if trial.polishing_seconds > size * POLISHING_BYTE_SECONDS and 12 * size < trial.memory:
-            polished = _native.polish(first.circuit, int(trial.polishing_seconds / STEP_SECONDS), trial.seed)
-            second = compiled(tuple(polished), max(trial.compiling_steps, 3 * first.circuit.build_steps))
-            best = second if second and second.seconds < first.seconds else first
-    outcome = (best.blueprint.joins, best.seconds, best.circuit.build_steps) if best else ((), inf, 0)
+        second = priced(_polished(compiler, trial, first, pricing))
+        best = second if second and second.seconds < first.seconds else first
+    sent = best.to_send(min(MOST_SENT_BYTES, trial.memory // 20)) if best and best.seconds < trial.sent_below else None
+    outcome = (best.seconds, best.circuit.build_steps) if best else (inf, 0)
     spent = spent_since(compiler, start)
-    return Tried(modelled, joins, vertices, first.seconds if first else inf, *outcome, spent), best
+    return Tried(modelled, joins, vertices, first.seconds if first else inf, sent, *outcome, spent), best
+
+
+def _annealed(compiler: Compiler, trial: Trial) -> tuple[float, Joins, int]:
+    view, start, heat = trial.recipe
+    graph = _native.Hypergraph(compiler.system, view, trial.marginals, True, trial.seed)
+    steps = max(int(trial.annealing_seconds / STEP_SECONDS), LEAST_VERTEX_STEPS * min(graph.size, 500))
+    steps = 0 if heat is None else min(steps, 150 * graph.size**3)
+    modelled, joins = graph.find_tree(start, steps, heat or 0.0, trial.seed)
+    return modelled, tuple(joins), graph.size
+
+
+def _polished(compiler: Compiler, trial: Trial, tree: Compiled, pricing: Pricing) -> Compiled | None:
+    """Where compiling is slow, the circuit itself is rotated, and has to travel from then on."""
+    size, steps = tree.circuit.bytes, int(trial.polishing_seconds / STEP_SECONDS)
+    if trial.polishing_seconds <= size * POLISHING_BYTE_SECONDS or 12 * size >= trial.memory:
+        return None
+    for_path = pricing.suits_path(tree.circuit)
+    if tree.is_slow_to_build and size < min(MOST_SENT_BYTES, trial.memory // 20):
+        return tree.rotated(steps, trial.seed, for_path)
+    blueprint = compiler.blueprint(tuple(_native.polish(tree.circuit, steps, trial.seed, for_path)))
+    return compiler.compile(blueprint, max(trial.compiling_steps, 3 * tree.circuit.build_steps), trial.memory)
 
 
 def spent_since(compiler: Compiler, clock: float) -> float:

@@ -8,7 +8,6 @@ from distmhd.model import Constraint, Subproblem
 from distmhd.space import Blueprint, Compiled, Compiler, Space, literals_of
 
 NO_LIMIT = 1 << 62
-SLOW_STEPS = 3_000_000
 MOST_SHARED_BYTES = 128 << 20
 
 _Kept = dict[tuple[tuple[Constraint, ...], Blueprint], Circuit]
@@ -17,12 +16,9 @@ _kept: _Kept = {}
 
 def keep(space: Space, tree: Compiled) -> Blueprint:
     """For the tasks. Where building the circuit takes long, it travels with them."""
-    blueprint, circuit, _ = tree
-    is_slow = circuit.build_steps > max(SLOW_STEPS, circuit.bytes)
-    if is_slow and space.trees.cores > 1 and circuit.bytes < min(MOST_SHARED_BYTES, space.budget.memory // 20):
-        blueprint = blueprint._replace(packed=circuit.packed())
+    blueprint = tree.to_send(min(MOST_SHARED_BYTES, space.budget.memory // 20) if space.trees.cores > 1 else 0)
     _kept.clear()
-    _kept[space.component.constraints, blueprint] = circuit
+    _kept[space.component.constraints, blueprint] = tree.circuit
     return blueprint
 
 

@@ -6,12 +6,14 @@ import pytest
 
 import distmhd
 from benchmarks import families
-from distmhd.methods import worker
+from distmhd.kernels import _native
+from distmhd.methods import path, worker
 from distmhd.methods.listing import Pairs
+from distmhd.methods.planning import OnWorkers
 from distmhd.methods.work import PolynomialWork
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room
-from distmhd.space import Budget, Component, trees
+from distmhd.space import Budget, Compiler, Component, compiler, trees, trial_queue
 from distmhd.tasks import circuits
 from distmhd.tasks.task import Task
 
@@ -49,8 +51,8 @@ class Imaginary:
 )
 def test_trials_on_workers_may_be_lost(monkeypatch, cores, loses):
     expected = distmhd.solve(FORMULA, workers=1).polynomial
-    monkeypatch.setattr(trees, "SPREADING_SECONDS", (-1, -1))
-    monkeypatch.setattr(circuits, "SLOW_STEPS", 0)
+    monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
+    monkeypatch.setattr(compiler, "SLOW_STEPS", 0)
     work = PolynomialWork(FORMULA, None, "auto", Budget(MEMORY, cores=cores))
     work.employ(crew := Imaginary(cores, loses))
     (reducer := Reducer(work)).begin(MEMORY)
@@ -65,9 +67,32 @@ def test_trials_on_workers_may_be_lost(monkeypatch, cores, loses):
     assert list(work.result()[0]) == expected
 
 
+def test_workers_descend_and_send_their_circuit(monkeypatch):
+    monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
+    component = Component(FORMULA.constraints, (1,) * FORMULA.variables)
+    budget = Budget(MEMORY, cores=8, planners=OnWorkers(Imaginary(8, lambda _: False)))
+    search = trees.TreeSearch(Compiler(component), budget)
+    search._queue.adapt(0.0, True)
+    search.descend, search._descents_share = None, lambda: 1.0
+    found = search.run(1e4)
+    assert found.blueprint.from_root and found.blueprint.packed
+    assert found.circuit.count() == distmhd.count(FORMULA, workers=1).solutions
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_polishing_for_a_path_makes_the_path_cheaper(seed):
+    formula = families.cubic(70, seed)
+    own = Compiler(Component(formula.constraints, distances := (1,) * formula.variables))
+    _, joins = _native.Hypergraph(own.system, False, (), True, seed).find_tree("line", 0, 0.0, seed)
+    first = own.compile(own.blueprint(tuple(joins)), 1 << 40, MEMORY)
+    second = first.rotated(3_000_000, seed, for_path=True)
+    assert path.rough_seconds(distances, second.circuit) < path.rough_seconds(distances, first.circuit)
+    assert second.circuit.true_counts() == first.circuit.true_counts()
+
+
 def test_comparing_tasks_refer_to_one_list():
     component = Component(families.queens(10).constraints, (1,) * 100)
-    listed = distmhd.kernels._native.Search(component.system()).list(MEMORY, MEMORY)
+    listed = _native.Search(component.system()).list(MEMORY, MEMORY)
     whole = worker.parcel(Task(component.subproblem(), Pairs.between(listed, None, 16), 1.0, 0), 0)
     pieces = worker.parcels(whole, worker.cut(whole.payload, 20, MEMORY, whole.shared, Counter()))
     assert len(pieces) >= 20 and max(len(piece.payload) for piece in pieces) < 100

@@ -13,6 +13,7 @@ from distmhd.methods.path import Path
 from distmhd.methods.tree import Tree
 from distmhd.mhd.algorithm import root
 from distmhd.space import Budget, Component, Space
+from distmhd.space.trials import Pricing
 from distmhd.tasks.encoding import Share
 
 
@@ -22,7 +23,7 @@ def component_of(formula):
 
 def along_a_tree(formula, plan):
     space = Space(component := component_of(formula), Budget(1 << 30))
-    tree = space.improve(lambda circuit: _native.pair_cost([circuit], [circuit]).cached_seconds, 30.0)
+    tree = space.improve(Pricing(lambda circuit: _native.pair_cost([circuit], [circuit]).cached_seconds), 30.0)
     return plan(tree.blueprint, _native.best_start(tree.circuit, component.distances)), component.subproblem()
 
 

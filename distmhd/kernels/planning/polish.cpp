@@ -40,14 +40,26 @@ class SizedNumbering {
 
 class Polisher {
   public:
-    Polisher(const Circuit& circuit, bool verifies) : leaves_(circuit.variables), verifies_(verifies) {
-        for (const Node& node : circuit.nodes) nodes_.push_back({{node.left, node.right}, node.starts, node.ways});
+    Polisher(const Circuit& circuit, bool verifies, bool for_path)
+        : leaves_(circuit.variables), verifies_(verifies), for_path_(for_path) {
+        for (const Node& node : circuit.nodes) {
+            Join& join = nodes_.emplace_back(Join{{node.left, node.right}, node.starts, node.ways});
+            join.solutions.assign(node.width, nodes_.size() <= leaves_);
+            if (nodes_.size() <= leaves_) continue;
+            const Join &left = nodes_[node.left], &right = nodes_[node.right];
+            Edges edges;
+            for (uint32_t s = 0; s < node.width; s++)
+                for (Way way : node.ways_of(s))
+                    join.solutions[s] += edges.add(left.solutions[way.left], right.solutions[way.right]);
+            join.variables = left.variables + right.variables;
+            join.way_cost = way_cost(node.ways.size(), edges, join.variables);
+        }
     }
 
     double cost() const {
         double sum = 0;
         for (size_t v = leaves_; v < nodes_.size(); v++)
-            sum += square(nodes_[v].ways.size()) + kCellCost * square(nodes_[v].width());
+            sum += nodes_[v].way_cost + cell_cost(nodes_[v].width(), nodes_[v].variables);
         return sum;
     }
 
@@ -92,6 +104,9 @@ class Polisher {
         uint32_t child[2];
         std::vector<uint32_t> starts;
         std::vector<Way> ways;
+        std::vector<double> solutions = {};  // Of each state. Only a path asks.
+        uint32_t variables = 1;
+        double way_cost = 0;
         uint64_t changed_at = 0;
         Refusal refusals[2][2] = {};
 
@@ -103,17 +118,36 @@ class Polisher {
         uint32_t pair, b;
     };
 
+    // A path spells out the solutions of one child, the one that has fewer.
+    struct Edges {
+        double left = 0, right = 0;
+
+        // A way whose children have so many solutions. Returns its own.
+        double add(double lefts, double rights) { return left += lefts, right += rights, lefts * rights; }
+    };
+
+    // Along a path, both the length of an entry and the size of its coefficients grow with the variables below.
+    double entry_size(double variables) const { return for_path_ ? 0.5 + variables * (2 + variables / 25) / 100 : 1; }
+    double cell_cost(double width, uint32_t variables) const {
+        return entry_size(variables) * (for_path_ ? kCellCost / 2 : kCellCost) * square(width);
+    }
+    double way_cost(double ways, Edges edges, uint32_t variables) const {
+        return entry_size(variables) * square(for_path_ ? std::min(edges.left, edges.right) : ways);
+    }
+
     static double square(double x) { return x * x; }
     static uint32_t at(Way way, int side) { return side ? way.right : way.left; }
 
-    // Fills the triples, and for each pair a hash and a count of how it goes on. False past `most` pairs.
+    // Fills the triples, and for each pair a hash and a count of how it goes on, and the solutions of b that it meets.
+    // False past `most` pairs.
     bool spell_out(const Join& parent, const Join& inner, int side, int kept, size_t most) {
         size_t size = 0;
         for (Way way : parent.ways) size += inner.starts[at(way, side) + 1] - inner.starts[at(way, side)];
         pulse.spend(20 + parent.ways.size() / 2);
         if (size > 8 * (parent.ways.size() + inner.ways.size())) return false;
         pairs_.reset(std::min(size, most + inner.ways.size()));
-        triples_.clear(), hashes_.clear(), counts_.clear(), ends_.clear();
+        triples_.clear(), hashes_.clear(), counts_.clear(), others_.clear(), ends_.clear();
+        const double* others = nodes_[inner.child[!kept]].solutions.data();
         bool few = true;
         for (uint32_t s = 0; few && s < parent.width(); s++) {
             for (uint32_t k = parent.starts[s]; few && k < parent.starts[s + 1]; k++) {
@@ -121,8 +155,8 @@ class Polisher {
                 for (uint32_t j = inner.starts[q]; j < inner.starts[q + 1]; j++) {
                     uint32_t b = at(inner.ways[j], !kept),
                              pair = pairs_.number(uint64_t{at(inner.ways[j], kept)} << 32 | c);
-                    if (pair == hashes_.size()) hashes_.push_back(0), counts_.push_back(0);
-                    hashes_[pair] += mix(uint64_t{b + 1} << 32 | s), counts_[pair]++;
+                    if (pair == hashes_.size()) hashes_.push_back(0), counts_.push_back(0), others_.push_back(0);
+                    hashes_[pair] += mix(uint64_t{b + 1} << 32 | s), counts_[pair]++, others_[pair] += others[b];
                     triples_.push_back({pair, b});
                 }
                 few = hashes_.size() <= most;
@@ -152,12 +186,13 @@ class Polisher {
 
     void try_rotation(Join& parent, int side, int kept, double allowed) {
         Join& inner = nodes_[parent.child[side]];
-        double before = square(inner.ways.size()) + kCellCost * square(inner.width()) + square(parent.ways.size());
-        double limit = before * allowed;
+        uint32_t a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
+        uint32_t variables = nodes_[a].variables + nodes_[c].variables;
+        double limit = allowed * (inner.way_cost + cell_cost(inner.width(), inner.variables) + parent.way_cost);
         Refusal& refusal = parent.refusals[side][kept];
         if (refusal.at >= std::max(parent.changed_at, inner.changed_at) && refusal.cost >= limit) return;
         refusal = {limit, rotations_};
-        if (!spell_out(parent, inner, side, kept, std::sqrt(limit))) return;
+        if (!spell_out(parent, inner, side, kept, std::sqrt(limit / entry_size(variables)))) return;
 
         // The first pair of each class speaks for it in the parent's new ways.
         size_t pairs = hashes_.size(), parent_ways = 0;
@@ -170,11 +205,21 @@ class Polisher {
         }
         pulse.spend(2 * pairs);
         size_t width = classes_.keys.size();
-        refusal.cost = square(pairs) + kCellCost * square(width) + square(parent_ways);
+        Edges inner_edges, parent_edges;
+        solutions_.assign(width, 0);
+        for (size_t pair = 0; pair < pairs; pair++)
+            solutions_[class_of_[pair]] += inner_edges.add(nodes_[a].solutions[pairs_.keys[pair] >> 32],
+                                                           nodes_[c].solutions[uint32_t(pairs_.keys[pair])]);
+        for (size_t pair = 0; pair < pairs; pair++)
+            if (counts_[pair]) parent_edges.add(counts_[pair] * solutions_[class_of_[pair]], others_[pair]);
+        double inner_cost = way_cost(pairs, inner_edges, variables),
+               parent_cost = way_cost(parent_ways, parent_edges, parent.variables);
+        refusal.cost = inner_cost + cell_cost(width, variables) + parent_cost;
         if (refusal.cost > limit || (verifies_ && !classes_hold(width))) return;
         parent.changed_at = inner.changed_at = ++rotations_;
 
-        uint32_t a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
+        inner.way_cost = inner_cost, parent.way_cost = parent_cost, inner.variables = variables,
+        inner.solutions = solutions_;
         parent.child[0] = parent.child[side], parent.child[1] = b, inner.child[0] = a, inner.child[1] = c;
         parent.ways.clear();
         for (size_t s = 0, k = 0; s < ends_.size(); parent.starts[++s] = parent.ways.size())
@@ -192,12 +237,13 @@ class Polisher {
     }
 
     size_t leaves_;
-    bool verifies_;
+    bool verifies_, for_path_;
     uint64_t rotations_ = 0;
     std::vector<Join> nodes_;
     SizedNumbering pairs_, classes_;
     std::vector<Triple> triples_;
     std::vector<uint64_t> hashes_;
+    std::vector<double> others_, solutions_;
     std::vector<uint32_t> counts_, ends_, class_of_;
 };
 
@@ -214,15 +260,15 @@ void anneal_circuit(Polisher& polisher, uint64_t steps, uint64_t seed, AtBest at
 
 }  // namespace
 
-Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed) {
-    Polisher polisher(circuit, false);
+Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed, bool for_path) {
+    Polisher polisher(circuit, false, for_path);
     Joins best = polisher.tree();
     anneal_circuit(polisher, circuit.satisfiable() ? steps : 0, seed, [&] { best = polisher.tree(); });
     return best;
 }
 
-Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed) {
-    Polisher polisher(circuit, true);
+Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed, bool for_path) {
+    Polisher polisher(circuit, true, for_path);
     anneal_circuit(polisher, circuit.satisfiable() ? steps : 0, seed, [] {});
     return polisher.circuit(circuit);
 }

@@ -71,9 +71,10 @@ Joins joins_of(const Nodes& nodes) {
     return joins;
 }
 
-// A tree that is cheaper for the pair pass, by about `steps` of rotations priced with the circuit's live states.
-Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed);
+// A tree that is cheaper for the pair pass in lanes or along a path, by about `steps` of rotations priced with the
+// circuit's live states.
+Joins polish(const Circuit& circuit, uint64_t steps, uint64_t seed, bool for_path);
 // The same solutions along such a tree, which no compiler need be able to follow.
-Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed);
+Circuit rotated(const Circuit& circuit, uint64_t steps, uint64_t seed, bool for_path);
 
 }  // namespace distmhd
