@@ -1,8 +1,9 @@
 """The real planner and scheduler on simulated cores: `python -m benchmarks.simulation [JOB ...]`.
 
-A job is cubic:VERTICES:SEED or x3sat:VARIABLES:CLAUSES:SEED. The driver's own code runs, and counts with its real time.
-Trials and cuts run too, and their real time is charged to a simulated core. A few tasks of the sum are timed, and each
-of the others draws its ratio to its estimate from those, so there is no answer. What Ray costs is measured first.
+A job is cubic:VERTICES:SEED, domino:ROWS:COLUMNS or x3sat:VARIABLES:CLAUSES:SEED. The driver's own code runs, and
+counts with its real time. Trials and cuts run too, and their real time is charged to a simulated core. A few tasks of
+the sum are timed, and each of the others draws its ratio to its estimate from those, so there is no answer. What Ray
+costs is measured first.
 """
 
 import argparse
@@ -33,7 +34,11 @@ from distmhd.tasks import circuits
 from distmhd.tasks.records import is_kind, unpacked
 from distmhd.tasks.task import Outcome
 
-FAMILIES: dict[str, Callable[..., Formula]] = {"cubic": families.cubic, "x3sat": families.x3sat}
+FAMILIES: dict[str, Callable[..., Formula]] = {
+    "cubic": families.cubic,
+    "domino": families.domino,
+    "x3sat": families.x3sat,
+}
 MEMORY = 4 << 30
 BYTES_A_SECOND = 1e9
 """Assumed for fetching shared data from another node."""

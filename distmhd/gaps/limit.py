@@ -14,7 +14,7 @@ from distmhd.model import Constraint
 from distmhd.model.objective import Cost, Limit, Objective, plain
 from distmhd.space import Budget
 
-_ROUNDED = "the costs have too many digits for 62 bits, so they were rounded to about 18 digits of their total"
+_ROUNDED = "the costs have too many digits, so they were rounded to about 18 digits of their total"
 
 
 def objective_of(formula: Formula) -> Objective:

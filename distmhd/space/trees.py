@@ -236,7 +236,8 @@ class TreeSearch:
     @property
     def is_over(self) -> bool:
         """A step keeps about a byte, so in the end the builds fail for memory and more time would not help."""
-        return self.best is None and self.spent >= min(max(8 * self._memory * STEP_SECONDS, 0.05), self._patience)
+        futile = max(8 * self._memory * STEP_SECONDS, 0.05) * self._pace
+        return not self._has_tree and self.spent >= min(futile, self._patience)
 
     @contextmanager
     def _spending(self) -> Iterator[None]:
