@@ -386,7 +386,7 @@ class TreeSearch:
             built = (self.best.circuit.build_steps if self.best and not self._lead else 0) or self._build_steps
             seconds = 3 * built * STEP_SECONDS + min(self._seconds, YEAR) / 50 / max(self.cores, 2)
             if self._pace > 1:  # All wait for the slowest trial.
-                seconds = min(seconds, self._worth(rival) / self._at_a_time / 2)
+                seconds = min(seconds, max(self._worth(rival) - self.spent, 0) / self._at_a_time / 2)
             return int(seconds / STEP_SECONDS) + 100 * self._size
         seconds = max(self.spent / 2 / self._pace, min(self._worth(rival), 0.06))
         return int(seconds / STEP_SECONDS) + 2000 * self._system.variables

@@ -109,8 +109,10 @@ def _polished(compiler: Compiler, trial: Trial, tree: Compiled, pricing: Pricing
     for_path = pricing.suits_path(tree.circuit)
     if tree.is_slow_to_build and size < min(MOST_SENT_BYTES, trial.memory // 20):
         return tree.rotated(steps, trial.seed, for_path)
+    if tree.blueprint.from_root or tree.blueprint.packed:  # No compiler from the leaves may follow it.
+        return None
     blueprint = compiler.blueprint(tuple(_native.polish(tree.circuit, steps, trial.seed, for_path)))
-    return compiler.compile(blueprint, max(trial.compiling_steps, 3 * tree.circuit.build_steps), trial.memory)
+    return compiler.compile(blueprint, max(trial.compiling_steps, 2 * tree.circuit.build_steps), trial.memory)
 
 
 def spent_since(compiler: Compiler, clock: float) -> float:

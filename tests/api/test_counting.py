@@ -8,6 +8,7 @@ import distmhd
 from benchmarks import families
 from distmhd import Constraint, Formula, InputError, RunError
 from distmhd.kernels import _native
+from distmhd.methods import table
 from distmhd.methods.table import cheapest
 from distmhd.model.polynomial import add, multiply, product
 from distmhd.run.settings import Room, Settings
@@ -99,13 +100,15 @@ def test_components_and_free_variables_multiply():
     assert tuple(result.polynomial) == multiply(tuple(triples_alone), product([(2, 2)] * 3))
 
 
-@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "path")])
+@pytest.mark.parametrize(("memory", "kernel"), [(20_000, "wide"), (400_000, "tree"), (400_000, "path")])
 def test_a_tight_budget_changes_nothing(monkeypatch, memory, kernel):
     formula = families.cubic(48, 1)
     expected = distmhd.solve(formula, workers=1)
     monkeypatch.setattr(Settings, "room", lambda _: Room(1, memory, 50 * memory))
     monkeypatch.setattr(listing, "fitting_solutions", lambda *_: 2)
     monkeypatch.setattr(listing, "PAIR_SECONDS", 1.0)
+    rivals = {"tree", "path"} - {kernel} if kernel != "wide" else ()
+    monkeypatch.setattr(table, "METHODS", [method for method in table.METHODS if method.name not in rivals])
     result = distmhd.solve(formula)
     assert (result.polynomial, result.stats["kernels"]) == (expected.polynomial, [kernel])
     assert count_solutions(simplify(formula), Budget(memory))[0] == expected.solutions
