@@ -6,7 +6,7 @@ import platform
 import random
 import subprocess
 import tempfile
-import time
+import timeit
 from collections.abc import Callable, Iterator
 from math import inf
 from pathlib import Path
@@ -24,6 +24,8 @@ from distmhd.space.space import Space, Use
 from distmhd.tasks.slices import Grid
 
 CELL_BYTES = 64
+RUNS = 3
+"""The best of these counts, for a limit as for a kernel."""
 
 
 def machine_limits() -> dict[str, float]:
@@ -32,23 +34,23 @@ def machine_limits() -> dict[str, float]:
         program, source = Path(folder, "machine"), Path(__file__).with_name("machine.cpp")
         compiler = os.environ.get("CXX", "c++")
         subprocess.run([compiler, "-std=c++20", "-O3", "-Wall", "-Werror", *flags, source, "-o", program], check=True)
-        return dict(json.loads(subprocess.run([program], capture_output=True, check=True).stdout))
+        runs = [json.loads(subprocess.run([program], capture_output=True, check=True).stdout) for _ in range(RUNS)]
+    return {name: max(run[name] for run in runs) for name in runs[0]}
 
 
 def on_each_path(kernel: Callable[..., object], *arguments: object) -> list[float]:
     """The seconds of each path, whose answers must agree."""
-    answers, seconds = [], []
+    answers, seconds = list[object](), []
     for name in _native.vector_paths():
         _native.use_vector_path(name)
-        start = time.perf_counter()
-        answers.append(kernel(*arguments))
-        seconds.append(time.perf_counter() - start)
+        seconds.append(min(timeit.repeat(lambda: answers.append(kernel(*arguments)), number=1, repeat=RUNS)))
     _native.use_vector_path(_native.vector_paths()[0])
     require(all(answer == answers[0] for answer in answers), "the vector paths differ")
     return seconds
 
 
 def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
+    """The seconds for each block of lanes, over the whole pass as it is planned."""
     component = Component(formula.constraints, (1,) * formula.variables)
     space = Space(component, Budget(1 << 31))
     space.survey_to_the_end(Use(most=0))
@@ -57,8 +59,8 @@ def pair_pass(formula: Formula) -> tuple[_native.PairCost, list[float]]:
     plan = quote and quote.plan()
     assert isinstance(plan, Tree) and space.compiled
     grid = Grid.of(space.compiled.circuit, space.compiled.circuit, plan.cubes1, plan.cubes2)
-    seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, (8, 0, 3))
-    return grid.cost(), [time / 3 for time in seconds]
+    seconds = on_each_path(_native.evaluate_pairs, *grid.circuits(), component.distances, plan.share)
+    return grid.cost(), [time / plan.share.blocks for time in seconds]
 
 
 def rows(limits: dict[str, float]) -> Iterator[list[object]]:
