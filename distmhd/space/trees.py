@@ -107,10 +107,8 @@ class TreeSearch:
             self._queue.cancel()
         if (lead := self._lead) and lead.blueprint:
             with self._spending():
-                self._lead, tree = (
-                    None,
-                    self._compiler.compile(lead.blueprint, MOST_STEPS, self._memory),
-                )
+                self._lead = None
+                tree = self._compiler.compile(lead.blueprint, MOST_STEPS, self._memory)
                 self.best = tree._replace(seconds=lead.seconds if self._pricing else 0.0) if tree else self.best
         return self.best
 
@@ -162,8 +160,8 @@ class TreeSearch:
         """One trial from the root down."""
         before = self.spent
         with self._spending():
-            if tree := self._priced(self._descents.trial(steps, self._free_memory)):
-                self._rotate(tree, rival, 1 / 16)
+            if tree := self._descents.trial(steps, self._free_memory):
+                self._rotate(self._priced(tree), rival, 1 / 16)
             elif self.best:
                 self._descents.forget()
         self._descending += self.spent - before
@@ -183,9 +181,7 @@ class TreeSearch:
         if seconds > tree.circuit.bytes * 2e-9 and 12 * tree.circuit.bytes < self._memory:
             rotated = tree.rotated(int(seconds / STEP_SECONDS), self._turns)
             if len(rotated.blueprint.packed) <= MOST_PACKED_BYTES:
-                self._keep_if_better(
-                    rotated._replace(seconds=self._pricing.seconds(rotated.circuit) if self._pricing else 0.0)
-                )
+                self._keep_if_better(self._priced(rotated))
 
     def insist(self, seconds: float) -> Compiled | None:
         """`run` spreads its effort to find a good tree. This gives the most promising of each kind one long try."""
@@ -304,15 +300,17 @@ class TreeSearch:
     def _may_polish(self, rival: float) -> bool:
         """Polishing has to go through the circuit some times."""
         size = self.best.circuit.bytes if self.best else 0
-        is_worthy = self._seconds <= 30 * rival and (
-            self._seconds <= 0.97 * self._polished or self._polishes < self._pace
-        )
+        is_worthy = self._seconds <= 30 * rival and (self._has_improved or self._polishes < self._pace)
         return is_worthy and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
 
+    @property
+    def _has_improved(self) -> bool:
+        """Since it was last polished."""
+        return self._seconds <= 0.97 * self._polished
+
     def _polishing_seconds(self, rival: float) -> float:
-        return (
-            min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02)) if self._pricing else 0.0
-        )
+        seconds = min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02))
+        return seconds if self._pricing else 0.0
 
     def _is_polishing_turn(self, rival: float) -> bool:
         """Once each recipe has had a turn, a new best tree is polished once more."""
@@ -324,7 +322,7 @@ class TreeSearch:
         self._queue.adapt(self.spent, self.for_pairs or not self._pricing)
         spreads, given = self._at_a_time > 1, None
         if polishes:
-            self._polishes = 1 if self._seconds <= 0.97 * self._polished else self._polishes + 1
+            self._polishes = 1 if self._has_improved else self._polishes + 1
             self._polished, given = self._seconds, self._best_blueprint(spreads)
         spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
         # One view can overrate a formula by far, but never by half of the other's exponent.
@@ -395,12 +393,8 @@ class TreeSearch:
     def _free_memory(self) -> int:
         return max(self._memory - (self.best.circuit.bytes if self.best else 0), 0)
 
-    def _priced(self, tree: Compiled | None) -> Compiled | None:
-        return (
-            tree._replace(seconds=self._pricing.seconds(tree.circuit))
-            if tree and tree.circuit.satisfiable and self._pricing
-            else tree
-        )
+    def _priced(self, tree: Compiled) -> Compiled:
+        return (self._pricing or Pricing()).of(tree)
 
     def _keep_if_better(self, tree: Compiled) -> None:
         if tree.seconds < 0.95 * self._seconds or not self._has_tree:

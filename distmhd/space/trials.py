@@ -32,6 +32,9 @@ class Pricing(NamedTuple):
     suits_path: Callable[[Circuit], bool] = lambda _: False
     """Polishing should count the edges of the path method."""
 
+    def of(self, tree: Compiled) -> Compiled:
+        return tree._replace(seconds=self.seconds(tree.circuit)) if tree.circuit.satisfiable else tree
+
 
 class Trial(NamedTuple):
     """A stage is taken only if the one before gives less than its threshold."""
@@ -69,23 +72,17 @@ def run_trial(
 ) -> tuple[Tried, Compiled | None]:
     """`known` is the given tree, where that is at hand."""
 
-    def priced(tree: Compiled | None) -> Compiled | None:
-        return tree._replace(seconds=pricing.seconds(tree.circuit)) if tree and tree.circuit.satisfiable else tree
-
-    start, budget = compiler.clock, (trial.compiling_steps, trial.memory)
+    start, budget, tree = compiler.clock, (trial.compiling_steps, trial.memory), None
     modelled, joins, vertices = (inf, (), 0) if trial.given or trial.recipe == DESCENT else _annealed(compiler, trial)
     if trial.given:
-        first = known or priced(compiler.compile(trial.given, *budget))
+        tree = None if known else compiler.compile(trial.given, *budget)
     elif trial.recipe == DESCENT:
-        first = priced(Descents(compiler, trial.seed).trial(*budget))
-    else:
-        first = (
-            priced(compiler.compile(compiler.blueprint(joins), *budget)) if modelled < trial.compiled_below else None
-        )
-    best = first
-    if first and 0 < first.seconds <= trial.polished_below:
-        second = priced(_polished(compiler, trial, first, pricing))
-        best = second if second and second.seconds < first.seconds else first
+        tree = Descents(compiler, trial.seed).trial(*budget)
+    elif modelled < trial.compiled_below:
+        tree = compiler.compile(compiler.blueprint(joins), *budget)
+    best = first = pricing.of(tree) if tree else known
+    if first and 0 < first.seconds <= trial.polished_below and (second := _polished(compiler, trial, first, pricing)):
+        best = min(first, pricing.of(second), key=lambda own: own.seconds)
     sent = best.to_send(min(MOST_SENT_BYTES, trial.memory // 20)) if best and best.seconds < trial.sent_below else None
     outcome = (best.seconds, best.circuit.build_steps) if best else (inf, 0)
     spent = spent_since(compiler, start)
