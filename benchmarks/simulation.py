@@ -185,13 +185,18 @@ def on_many_cores(formula: Formula, cores: int, costs: RayCosts) -> tuple[Cluste
     return cluster, planned[0], cluster.now()
 
 
-def rows(jobs: Sequence[str], cores: int, costs: RayCosts) -> Iterator[list[object]]:
+def rows(jobs: Sequence[str], cores: int, costs: RayCosts, compares: bool) -> Iterator[list[object]]:
     for job in jobs:
         family, *sizes = job.split(":")
         formula = FAMILIES[family](*map(int, sizes))
         cluster, planning, seconds = on_many_cores(formula, cores, costs)
-        alone = on_one_core(formula, costs)
-        times = f"{alone:,.0f}", f"{planning:.1f}", f"{seconds:.1f}", f"{alone / seconds:.0f}x"
+        alone = on_one_core(formula, costs) if compares else None
+        times = (
+            f"{alone:,.0f}" if alone else "",
+            f"{planning:.1f}",
+            f"{seconds:.1f}",
+            f"{alone / seconds:.0f}x" if alone else "",
+        )
         busy = f"{cluster.tasks:,}", f"{cluster.busy / 3600:.1f}", f"{cluster.busy / cores / seconds:.0%}"
         yield [job, *times, *busy]
 
@@ -203,11 +208,16 @@ def main() -> None:
     parser.add_argument(
         "--costs", type=float, nargs=4, metavar="SECONDS", help=f"in place of measuring {RayCosts._fields}"
     )
+    parser.add_argument("--many-only", action="store_true", help="leave out one core, whose planning can take long")
     arguments = parser.parse_args()
     costs = RayCosts(*arguments.costs) if arguments.costs else in_fresh_process(ray_costs)
     print(", ".join(f"{name} {seconds:.4f} s" for name, seconds in costs._asdict().items()))
     head = ["Job", "One core", "Planning", "In all", "Sooner", "Tasks", "Core-hours", "Busy"]
-    print_table(head, rows(arguments.jobs, arguments.cores, costs), f"Simulation of {arguments.cores:,} cores")
+    print_table(
+        head,
+        rows(arguments.jobs, arguments.cores, costs, not arguments.many_only),
+        f"Simulation of {arguments.cores:,} cores",
+    )
 
 
 if __name__ == "__main__":

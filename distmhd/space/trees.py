@@ -85,7 +85,7 @@ class TreeSearch:
         self._queue = TrialQueue(None if self._suits_descents else budget.planners, budget.cores)
         self._lead: Tried | None = None
         """A tree from a worker that is better than `best`, and not yet compiled here."""
-        self._last_spent = 0.0
+        self._last_spent = self._first_spent = 0.0
         self._polished = inf
         """The price of the last tree that was given to polish. Only spare cores do that again."""
         self._turns = self._trials = self._improved_at = self._insisted = self._polishes = self._build_steps = 0
@@ -117,7 +117,7 @@ class TreeSearch:
     ) -> Compiled | None:
         """`run`, where a tree costs the seconds that `pricing` gives for its circuit."""
         self._pricing, self.for_pairs, self._least_seconds = pricing, for_pairs, dict.fromkeys(RECIPES, inf)
-        self._polished, rival = inf, min(rival, YEAR)
+        self._polished, self._first_spent, rival = inf, self.spent, min(rival, YEAR)
         if self.best:
             self._queue.adapt(self.spent, for_pairs)
             with self._spending():
@@ -139,7 +139,7 @@ class TreeSearch:
     def _take_turn(self, rival: float, end: float) -> bool:
         """Begin a trial or take in the earliest that is under way. False if there is no more to do."""
         promised = self.spent + len(self._queue) * self._last_spent / 2
-        if len(self._queue) >= self._at_a_time or promised >= min(self._worth(rival), end, self._patience):
+        if len(self._queue) >= self._at_a_time or promised >= min(self._limit(rival), end, self._patience):
             if not self._queue:
                 return False
             if ended := self._queue.earliest():
@@ -282,6 +282,11 @@ class TreeSearch:
             MOST_SECONDS * self._pace,
         )
 
+    def _limit(self, rival: float) -> float:
+        """On many cores the first tree can take all that the search is worth, and is still worth polishing."""
+        worth = self._worth(rival)
+        return max(worth, self._first_spent + worth / 2) if worth and self._pace > 1 else worth
+
     def _descents_share(self) -> float:
         if self._has_tree:
             return 0.9 if self._is_from_root else 0.25 * self._suits_descents
@@ -309,7 +314,7 @@ class TreeSearch:
         return self._seconds <= 0.97 * self._polished
 
     def _polishing_seconds(self, rival: float) -> float:
-        seconds = min(self._worth(rival) / 10 / self._pace, max(self.spent / 2 / self._pace, 0.02))
+        seconds = min(self._worth(rival) / (4 * self._pace + 6), max(self.spent / 2 / self._pace, 0.02))
         return seconds if self._pricing else 0.0
 
     def _is_polishing_turn(self, rival: float) -> bool:
@@ -384,7 +389,7 @@ class TreeSearch:
             built = (self.best.circuit.build_steps if self.best and not self._lead else 0) or self._build_steps
             seconds = 3 * built * STEP_SECONDS + min(self._seconds, YEAR) / 50 / max(self.cores, 2)
             if self._pace > 1:  # All wait for the slowest trial.
-                seconds = min(seconds, max(self._worth(rival) - self.spent, 0) / self._at_a_time / 2)
+                seconds = min(seconds, max(self._limit(rival) - self.spent, 0) / self._at_a_time / 2)
             return int(seconds / STEP_SECONDS) + 100 * self._size
         seconds = max(self.spent / 2 / self._pace, min(self._worth(rival), 0.06))
         return int(seconds / STEP_SECONDS) + 2000 * self._system.variables
