@@ -17,6 +17,7 @@ FIRST_PATIENCE = 1_000_000
 LEAST_PATIENCE = 20_000
 MOST_STEPS = 1 << 60
 SLOW_STEPS = 3_000_000
+MOST_SENT_BYTES = 128 << 20
 
 
 class Blueprint(NamedTuple):
@@ -43,18 +44,13 @@ class Compiled(NamedTuple):
         circuit = _native.rotated(self.circuit, steps, seed, for_path)
         return Compiled(self.blueprint._replace(joins=tuple(circuit.joins()), packed=circuit.packed()), circuit)
 
-    @property
-    def is_slow_to_build(self) -> bool:
-        """Beside copying it."""
-        return (
-            self.blueprint.from_root
-            or bool(self.blueprint.packed)
-            or self.circuit.build_steps > max(SLOW_STEPS, self.circuit.bytes)
-        )
+    def is_worth_sending(self, memory: int) -> bool:
+        """To a process with so much memory, which would otherwise build the circuit."""
+        is_slow = self.blueprint.from_root or self.circuit.build_steps > max(SLOW_STEPS, self.circuit.bytes)
+        return bool(self.blueprint.packed) or (is_slow and self.circuit.bytes < min(MOST_SENT_BYTES, memory // 20))
 
-    def to_send(self, most_bytes: int) -> Blueprint:
-        """With the circuit, where that saves time and is not too large."""
-        if self.blueprint.packed or not self.is_slow_to_build or self.circuit.bytes >= most_bytes:
+    def to_send(self, memory: int) -> Blueprint:
+        if self.blueprint.packed or not self.is_worth_sending(memory):
             return self.blueprint
         return self.blueprint._replace(packed=self.circuit.packed())
 

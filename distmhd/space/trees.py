@@ -19,7 +19,6 @@ from distmhd.space.descents import Descents
 from distmhd.space.trial_queue import TrialQueue
 from distmhd.space.trials import (
     DESCENT,
-    MOST_SENT_BYTES,
     POLISHING_BYTE_SECONDS,
     Pricing,
     Recipe,
@@ -144,6 +143,8 @@ class TreeSearch:
                 return False
             if ended := self._queue.earliest():
                 self._take(*ended)
+            if self._has_tree and not self._pricing and self._pace > 1:
+                self._queue.cancel()  # Later trials have had more time, and the first tree will do.
             return True
         self._turns += 1
         if self._pace > 1 and self._turns * (share := self._descents_share()) % 1 < share:
@@ -328,7 +329,7 @@ class TreeSearch:
         spreads, given = self._at_a_time > 1, None
         if polishes:
             self._polishes = 1 if self._has_improved else self._polishes + 1
-            self._polished, given = self._seconds, self._best_blueprint(spreads)
+            self._polished, given = self._seconds, self._best_blueprint(self._free_memory * spreads)
         spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
         # One view can overrate a formula by far, but never by half of the other's exponent.
         near = (1.25 if recipe.heat is None else 1.05) * self._least_modelled[recipe.rows_as_vertices] + 1
@@ -351,10 +352,10 @@ class TreeSearch:
         known = self.best if given and not self._lead else None
         self._take(trial, *run_trial(self._compiler, trial, self._pricing or Pricing(), known))
 
-    def _best_blueprint(self, to_send: bool) -> Blueprint | None:
+    def _best_blueprint(self, memory: int) -> Blueprint | None:
         if self._lead:
             return self._lead.blueprint
-        return self.best.to_send(MOST_SENT_BYTES * to_send) if self.best else None
+        return self.best.to_send(memory) if self.best else None
 
     def _take(self, trial: Trial, tried: Tried, tree: Compiled | None = None) -> None:
         self.spent, self._last_spent = self.spent + tried.spent, tried.spent

@@ -13,8 +13,6 @@ from distmhd.space.descents import Descents
 VARIABLE_SECONDS = 4e-6
 POLISHING_BYTE_SECONDS = 2e-8
 LEAST_VERTEX_STEPS = 4000
-MOST_SENT_BYTES = 64 << 20
-"""Of a circuit that goes to a trial or comes from one."""
 
 
 class Recipe(NamedTuple):
@@ -83,7 +81,7 @@ def run_trial(
     best = first = pricing.of(tree) if tree else known
     if first and 0 < first.seconds <= trial.polished_below and (second := _polished(compiler, trial, first, pricing)):
         best = min(first, pricing.of(second), key=lambda own: own.seconds)
-    sent = best.to_send(min(MOST_SENT_BYTES, trial.memory // 20)) if best and best.seconds < trial.sent_below else None
+    sent = best.to_send(trial.memory) if best and best.seconds < trial.sent_below else None
     outcome = (best.seconds, best.circuit.build_steps) if best else (inf, 0)
     spent = spent_since(compiler, start)
     return Tried(modelled, joins, vertices, first.seconds if first else inf, sent, *outcome, spent), best
@@ -104,9 +102,9 @@ def _polished(compiler: Compiler, trial: Trial, tree: Compiled, pricing: Pricing
     if trial.polishing_seconds <= size * POLISHING_BYTE_SECONDS or 12 * size >= trial.memory:
         return None
     for_path = pricing.suits_path(tree.circuit)
-    if tree.is_slow_to_build and size < min(MOST_SENT_BYTES, trial.memory // 20):
+    if tree.is_worth_sending(trial.memory):
         return tree.rotated(steps, trial.seed, for_path)
-    if tree.blueprint.from_root or tree.blueprint.packed:  # No compiler from the leaves may follow it.
+    if tree.blueprint.from_root:  # No compiler from the leaves may follow it.
         return None
     blueprint = compiler.blueprint(tuple(_native.polish(tree.circuit, steps, trial.seed, for_path)))
     return compiler.compile(blueprint, max(trial.compiling_steps, 2 * tree.circuit.build_steps), trial.memory)

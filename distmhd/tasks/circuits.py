@@ -8,7 +8,6 @@ from distmhd.model import Constraint, Subproblem
 from distmhd.space import Blueprint, Compiled, Compiler, Space, literals_of
 
 NO_LIMIT = 1 << 62
-MOST_SHARED_BYTES = 128 << 20
 
 _Kept = dict[tuple[tuple[Constraint, ...], Blueprint], Circuit]
 _kept: _Kept = {}
@@ -16,7 +15,7 @@ _kept: _Kept = {}
 
 def keep(space: Space, tree: Compiled) -> Blueprint:
     """For the tasks. Where building the circuit takes long, it travels with them."""
-    blueprint = tree.to_send(min(MOST_SHARED_BYTES, space.budget.memory // 20) if space.trees.cores > 1 else 0)
+    blueprint = tree.to_send(space.budget.memory) if space.trees.cores > 1 else tree.blueprint
     _kept.clear()
     _kept[space.component.constraints, blueprint] = tree.circuit
     return blueprint
