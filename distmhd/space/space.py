@@ -246,7 +246,8 @@ class Space:
         comparing = listing.comparing_seconds(self.component, solutions) if use.compares_pairs else 0
         if use.by_symmetry and (symmetries := self._seek_symmetries(seconds + comparing)):
             seconds *= 1 if self.is_explicit else max(2 / (self._orbit + 1), 0.2)
-            comparing = comparing / self._orbit + solutions * len(symmetries) * listing.IMAGE_SECONDS
+            # Where a symmetry only swaps two variables, it leaves most solutions as they are.
+            comparing = comparing / max(self._orbit - 1, 1) + solutions * len(symmetries) * listing.IMAGE_SECONDS
         return listing.ListingSize(seconds + comparing, solutions)
 
     def _seek_symmetries(self, seconds: float) -> Symmetries | None:
@@ -385,7 +386,7 @@ class Space:
         left_to_workers = inf if self.component.hidden else self.listing_seconds(use)
         if self.needs_bounding and 3 * JUDGED_BOUNDING_SECONDS < left_to_workers < inf and not self.compiler.is_clausal:
             left_to_workers *= self.trees.seems_to_compile(left_to_workers)
-        return min(left_to_workers, YEAR) * self.trees.effort / 2
+        return self.trees.affordable(min(left_to_workers, YEAR)) / 2
 
     def _is_counted_or_stuck(self) -> bool:
         can_branch = len(self.component.hidden) < self.system.variables

@@ -39,6 +39,8 @@ FIRST_LOOK_SECONDS = 1.5
 LONG_RUN_SECONDS = 30.0
 # Where planning has one core, the run has all. Past this many, a better plan is still worth the wait.
 MOST_CORES = 4
+# A run this short has one core too.
+SHORT_RUN_SECONDS = 0.5
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
 # Equalities compile better from the leaves, so a descent waits until that has failed for this long, and on a design
@@ -74,7 +76,7 @@ class TreeSearch:
         """No pass over pairs takes much longer than this, whatever the model says."""
         self.is_design = False
         """Symmetries take a variable to most others. The model overrates such formulas by far."""
-        self.effort = EFFORT / min(budget.cores, MOST_CORES)
+        self._sharing = min(budget.cores, MOST_CORES)
         self._compiler, self._system, self._memory = compiler, system, budget.memory
         self._hidden, self._descents, self._descending = component.hidden, Descents(compiler), 0.0
         self._suits_descents = compiler.is_clausal or bool(component.hidden)
@@ -212,6 +214,10 @@ class TreeSearch:
             self._trial(self._next_recipe(), 0.0)
         return self._compiler.blueprint(self.modelled[1]) if self.modelled[1] else None
 
+    def affordable(self, run: float) -> float:
+        """What planning on one core may take before a run of so many core-seconds."""
+        return EFFORT * max(run / self._sharing, min(run, SHORT_RUN_SECONDS))
+
     def seems_to_compile(self, seconds: float) -> bool:
         """By the model of the best tree so far, whose products are about the square of the steps of one side."""
         return self.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
@@ -269,19 +275,17 @@ class TreeSearch:
     def _worth(self, rival: float) -> float:
         """How long the search may take in all, on all its cores."""
         if not self._has_tree:
-            share = self.effort / (10 if HOPELESS < self.modelled[0] < inf else 2)
-            return 0 if self.is_over else share * rival * self._pace
+            share = 1 / (10 if HOPELESS < self.modelled[0] < inf else 2)
+            return 0 if self.is_over else share * self.affordable(rival) * self._pace
         stalled = self._turns - self._improved_at > min(2 + self._size // 2, 24 + self._improved_at) * self._pace
         if stalled or not self._pricing or (self._turns >= len(RECIPES) and self._seconds > 30 * rival):
             return 0
         # In a short search, starting the workers and waiting for one another takes most of one of them.
         working = self._at_a_time - 0.8 * (self._seconds < LONG_RUN_SECONDS)
-        effort = EFFORT * working / self.cores if self._at_a_time > 1 else self.effort
         run = min(self._seconds, rival)
-        return min(
-            effort * min(run, sqrt(run * LONG_RUN_SECONDS * self.cores * self._pace / self._at_a_time)),
-            MOST_SECONDS * self._pace,
-        )
+        run = min(run, sqrt(run * LONG_RUN_SECONDS * self.cores * self._pace / self._at_a_time))
+        worth = EFFORT * working / self.cores * run if self._at_a_time > 1 else self.affordable(run)
+        return min(worth, MOST_SECONDS * self._pace)
 
     def _limit(self, rival: float) -> float:
         """On many cores the first tree can take all that the search is worth, and is still worth polishing."""
