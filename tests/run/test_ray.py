@@ -93,14 +93,11 @@ def test_queued_calls_are_demand_and_a_task_tells_its_progress(cluster, tmp_path
 
 
 @pytest.mark.parametrize("sickness", ["error", "kill"])
-def test_a_sick_node_is_named_and_left_out(cluster, sickness):
+def test_a_sick_node_is_named_and_left_out(cluster, sickness, tmp_path):
     cluster.add_node("sick")
     try:
-        work = {"sleep": 3, "sick": "sick", "sickness": sickness}
-        driver = start(
-            toy_script(work, {"ray": cluster.address, "tasks": 12 if sickness == "error" else 24}),
-            env=cluster.environment,
-        )
+        work = {"sick": "sick", "sickness": sickness, "sick_tries": 3, "folder": str(tmp_path)}
+        driver = start(toy_script(work, {"ray": cluster.address, "tasks": 16}), env=cluster.environment)
         errors = driver.communicate()[1]
     finally:
         cluster.kill_node("sick")

@@ -94,6 +94,8 @@ def execute(payload, memory, *shared):
             print(os.getpid(), os.environ.get("TEST_NODE", "-"), low, high, memory, file=log)
     if task.get("sick", "") == os.environ.get("TEST_NODE"):
         _suffer(task["sickness"])
+    if "sick_tries" in task:
+        _wait_for_the_sick(task)
     if "fault" in task and low <= task.get("at", low) < high and high - low > task.get("above", 0) and _strikes(task):
         _suffer(task["fault"])
     if task.get("needs", 0) * (high - low) / task["size"] > memory:
@@ -107,6 +109,13 @@ def started(folder):
     log = Path(folder, "started")
     rows = [line.split() for line in log.read_text().splitlines()] if log.exists() else []
     return [(int(pid), node, int(low), int(high), int(memory)) for pid, node, low, high, memory in rows]
+
+
+def _wait_for_the_sick(task):
+    """Else a healthy node may do all the work first. It is bounded, as Ray can hold the other calls until it ends."""
+    for _ in range(100):
+        if sum(node == task["sick"] for _, node, *_ in started(task["folder"])) < task["sick_tries"]:
+            _sleep(0.02)
 
 
 def _strikes(task):
