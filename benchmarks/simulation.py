@@ -41,7 +41,7 @@ FAMILIES: dict[str, Callable[..., Formula]] = {
 }
 MEMORY = 4 << 30
 BYTES_A_SECOND = 1e9
-"""Assumed for fetching shared data from another node."""
+"""Assumed for storing shared data, and for fetching those or a result from another node."""
 TIMED_TASKS, TIMED_SECONDS = 8, 3.0
 NEWS_SECONDS = 2.0
 
@@ -80,6 +80,7 @@ class Cluster(Executor):
         self._free, self._queue = deque(range(cores)), deque[tuple[float, Sequence[Order]]]()
         self._running, self._cancelled = list[_Running](), set[int]()
         self._warm: list[set[tuple[bytes, ...]]] = [set() for _ in range(cores)]
+        self._stored: set[bytes] = set()
         self._loading: dict[tuple[bytes, ...], float] = {}
         self._ratios, self._random, self._seen, self._news_at = list[float](), random.Random(0), count(), 0.0
 
@@ -91,7 +92,9 @@ class Cluster(Executor):
         return self._room
 
     def submit(self, call: Sequence[Order]) -> None:
-        self._offset += self._costs.call
+        new = {data for order in call for data in order.shared} - self._stored
+        self._stored |= new
+        self._offset += self._costs.call + sum(map(len, new)) / BYTES_A_SECOND
         self._cancelled.difference_update(order.ticket for order in call)
         self._queue.append((self.now(), call))
 
@@ -121,8 +124,9 @@ class Cluster(Executor):
                 attempts.append(
                     Attempt(own[0].ticket, Status.RUNNING, b"", 0, now - start, (now - start) / (end - start))
                 )
-        self._offset = now - time.perf_counter()
-        return [attempt for attempt in attempts if attempt.ticket not in self._cancelled]
+        attempts = [attempt for attempt in attempts if attempt.ticket not in self._cancelled]
+        self._offset = now - time.perf_counter() + sum(len(attempt.data) for attempt in attempts) / BYTES_A_SECOND
+        return attempts
 
     def _start(self, core: int, free_at: float) -> None:
         sent, call = self._queue.popleft()

@@ -27,14 +27,20 @@ class OnWorkers:
         if component is not self._component[0]:
             self._component = component, packed(component)
         seconds = trial.annealing_seconds + 2 * trial.compiling_steps * STEP_SECONDS + trial.polishing_seconds
-        return self._crew.submit(Parcel(pack("trial", trial, for_pairs), 0, seconds, 0, self._component[1:]))
+        shared: tuple[bytes, ...] = self._component[1:]
+        if (given := trial.given) and given.packed:
+            trial, shared = trial._replace(given=given._replace(packed=b"")), (*shared, given.packed)
+        return self._crew.submit(Parcel(pack("trial", trial, for_pairs), 0, seconds, 0, shared))
 
-    def result(self, ticket: int) -> Tried | None:
-        return None if (result := self._crew.result(ticket)) is None else unpack("tried", result, _TRIED)[0]
+    def first_result(self, tickets: Sequence[int]) -> tuple[int, Tried | None]:
+        ticket, result = self._crew.first_result(tickets)
+        return ticket, None if result is None else unpack("tried", result, _TRIED)[0]
 
 
 def execute(payload: bytes, memory: int, shared: Sequence[bytes]) -> bytes:
-    (trial, for_pairs), (component,) = unpack("trial", payload, _TRIAL), shared
+    (trial, for_pairs), (component, *circuit) = unpack("trial", payload, _TRIAL), shared
+    if circuit:
+        trial = trial._replace(given=trial.given._replace(packed=circuit[0]))
     compiler = Compiler(_component(component))
     pricing = tree.pricing(compiler.component.distances) if for_pairs else Pricing()
     return pack("tried", run_trial(compiler, trial._replace(memory=min(trial.memory, memory)), pricing)[0])

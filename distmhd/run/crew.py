@@ -2,7 +2,9 @@
 
 import sys
 import time
+from collections.abc import Sequence
 from itertools import count
+from math import inf
 
 from distmhd import pulse
 from distmhd.errors import RunError, warn
@@ -13,6 +15,8 @@ from distmhd.run.work import Crew, Parcel
 
 _GRACE_SECONDS, _OVERDUE = 10.0, 10.0
 """Planning gives up a task after the first, and the second times its estimate. A worker takes seconds to start."""
+_KEPT_BYTES = 1 << 20
+"""Larger shared data are dropped with the last of planning's tasks that has them."""
 
 
 class Workers(Crew):
@@ -23,6 +27,8 @@ class Workers(Crew):
         self._executor: Executor | None = None
         self._deadlines: dict[int, float] = {}
         self._results: dict[int, bytes | None] = {}
+        self._looked_at = -inf
+        self._shared: dict[int, tuple[bytes, ...]] = {}
 
     def executor(self) -> Executor:
         self._executor = self._executor or start_executor(self._settings, self._planned, self._function)
@@ -37,12 +43,14 @@ class Workers(Crew):
     def submit(self, parcel: Parcel) -> int:
         ticket, limit = next(self.tickets), self.room().task_memory
         self._deadlines[ticket] = time.monotonic() + _GRACE_SECONDS + _OVERDUE * parcel.seconds
+        self._shared[ticket] = parcel.shared
         self.executor().submit([Order(ticket, parcel.payload, parcel.shared, limit, parcel.memory)])
         return ticket
 
-    def result(self, ticket: int) -> bytes | None:
-        while ticket not in self._results and time.monotonic() < self._deadlines[ticket]:
+    def first_result(self, tickets: Sequence[int]) -> tuple[int, bytes | None]:
+        while (ticket := self._first_ended(tickets)) is None:
             pulse.beat()
+            self._looked_at = time.monotonic()
             for attempt in self.executor().wait(policy.TICK_SECONDS):
                 heed(attempt)
                 if attempt.status is not Status.RUNNING and attempt.ticket in self._deadlines:
@@ -50,12 +58,19 @@ class Workers(Crew):
                     self._results[attempt.ticket] = attempt.data if attempt.status is Status.DONE else None
         result = self._results.get(ticket)
         self.cancel(ticket)
-        return result
+        return ticket, result
+
+    def _first_ended(self, tickets: Sequence[int]) -> int | None:
+        """While the driver is busy elsewhere, a task that has ended can seem overdue, so a look comes first."""
+        return next((t for t in tickets if t in self._results or self._deadlines[t] < self._looked_at), None)
 
     def cancel(self, ticket: int) -> None:
         self._results.pop(ticket, None)
         if self._deadlines.pop(ticket, None):
             self.executor().cancel(ticket)
+        for data in self._shared.pop(ticket, ()):
+            if len(data) > _KEPT_BYTES and not any(data in shared for shared in self._shared.values()):
+                self.executor().release(data)
 
     def close(self) -> None:
         if self._executor:

@@ -75,6 +75,10 @@ class Executor(Protocol):
     def cancel(self, ticket: int) -> None:
         """Stop a task that was submitted and has not ended."""
 
+    def release(self, data: bytes) -> None:
+        """Drop the copies of shared data. They travel again if a later task has them."""
+        return
+
     def close(self) -> None:
         """Stop every task, and leave no process behind."""
         return

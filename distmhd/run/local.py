@@ -61,6 +61,10 @@ class LocalExecutor(Executor):
         if worker := self._worker_with(ticket):
             self._end(worker)
 
+    def release(self, data: bytes) -> None:
+        for sender in self._senders.values():
+            sender.release(data)
+
     def close(self) -> None:
         for worker in self._ticket_of:
             worker.process.kill()
@@ -102,7 +106,7 @@ def serve(descriptor: int, driver: str, module: str, name: str) -> None:
 
     threading.Thread(target=keep_in_touch, daemon=True).start()
     function = getattr(importlib.import_module(module), name)
-    for _, (order,) in received(parent.messages()):
+    for (order,) in (call for kind, call in received(parent.messages()) if kind == "submit"):
         watches.append(Watch(order.ticket))
         attempt = run_attempt(function, order, watches[0])
         watches.clear()

@@ -1,6 +1,7 @@
 """What the driver and a child process say to each other. Shared data are sent once, and then go by number."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import msgpack
@@ -16,21 +17,26 @@ class Sender:
     def __init__(self, child: Child) -> None:
         self._child = child
         self._numbers: dict[bytes, int] = {}
+        self._sent = count()
 
     def send(self, *message: object) -> None:
         self._child.send(msgpack.packb(message))
 
     def submit(self, call: Sequence[Order]) -> None:
         for data in (data for order in call for data in order.shared if data not in self._numbers):
-            self._numbers[data] = len(self._numbers)
+            self._numbers[data] = next(self._sent)
             self._child.send(_SHARED, data)
         self.send(
             "submit", [(*order[:2], [self._numbers[data] for data in order.shared], *order[3:]) for order in call]
         )
 
+    def release(self, data: bytes) -> None:
+        if data in self._numbers:
+            self.send("release", self._numbers.pop(data))
+
 
 def received(messages: Iterable[bytes]) -> Iterator[list[Any]]:
-    """What a Sender has sent, where `submit` comes with its orders."""
+    """What a Sender has sent, where `submit` comes with its orders and `release` with its data."""
     shared: list[bytes] = []
     for data in messages:
         if data.startswith(_SHARED):
@@ -41,6 +47,8 @@ def received(messages: Iterable[bytes]) -> Iterator[list[Any]]:
             message[1] = [
                 Order(t, payload, tuple(shared[n] for n in ns), *rest) for t, payload, ns, *rest in message[1]
             ]
+        elif message[0] == "release":
+            shared[message[1]], message[1] = b"", shared[message[1]]
         yield message
 
 

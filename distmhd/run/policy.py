@@ -12,8 +12,8 @@ TRIAL_SECONDS = 2.0
 """Work that was thought small and has taken this long moves to the workers after all."""
 SHORTEST_SECONDS = 0.1
 """No task is cut below this for balance. One costs about 0.1 ms to send locally."""
-RAY_CALL_SECONDS = 1e-3
-"""What a call costs the driver on Ray. Tasks are kept long enough for it to feed every core."""
+RAY_CALL_SECONDS = 2e-3
+"""What a call costs the driver on Ray."""
 LARGEST_BATCH = 16
 CHECKPOINT_SECONDS = 20.0
 """With a checkpoint, tasks are cut to about this, and so stay below twice this. A kill loses only the running ones."""
@@ -38,8 +38,7 @@ def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) 
     else:
         # A cluster of one core may have two in a moment.
         growing = settings.on_cluster and settings.workers != 1
-        # Where the work is too short for all cores, sending the tasks should take about as long as one of them.
-        fed = min(1.5 * cores * RAY_CALL_SECONDS, math.sqrt(RAY_CALL_SECONDS * seconds / max(share, 1e-30)) / 2)
+        fed = _feeding_seconds(cores, RAY_CALL_SECONDS, seconds / max(share, 1e-30)) / 3
         shortest = max(SHORTEST_SECONDS, fed if settings.ray else 0)
         pieces = min(share * tasks_for_balance(max(cores, 1 + growing)), seconds / shortest)
         if settings.on_cluster:
@@ -51,9 +50,21 @@ def pieces_wanted(settings: Settings, cores: int, share: float, seconds: float) 
     return round(pieces) if pieces > 1.999 else 1
 
 
-def batch_seconds(cores: int, call_seconds: float) -> float:
-    """Short tasks share a call up to this length, at which sending takes little of a core's time or of the driver's."""
-    return max(50, 10 * cores) * call_seconds
+def _feeding_seconds(cores: int, call_seconds: float, left: float) -> float:
+    """How long a call must be for the driver to feed every core, or to send all that is `left` before it ends."""
+    return min(2 * cores * call_seconds, math.sqrt(2 * call_seconds * left))
+
+
+def batch(room: Room, call_seconds: float, ready: int, seconds: float) -> int:
+    """How many of the `ready` tasks share a call, where the longest takes `seconds`.
+
+    So many that sending takes little of a core's time, while that leaves a task for every other call, and in any case
+    so many that the cores do not wait for the driver.
+    """
+    seconds = max(seconds, 1e-9)
+    cheap = min(max(50, 10 * room.cores) * call_seconds / seconds, ready / (room.cores + room.queued))
+    fed = min(_feeding_seconds(room.cores, call_seconds, ready * seconds) / seconds + 0.5, ready / 64)
+    return min(max(int(cheap), int(fed), 1), LARGEST_BATCH)
 
 
 def first_level(pieces: int) -> int:

@@ -155,6 +155,9 @@ class RayExecutor(Executor):
         if call and not any(self._calls.get(other) is call for other in call.tickets):
             ray.cancel(call.reference)
 
+    def release(self, data: bytes) -> None:
+        self._stored.pop(data, None)
+
     def close(self) -> None:
         with suppress(exceptions.RayError):
             for ticket in list(self._calls):

@@ -124,6 +124,9 @@ class RelayExecutor(Executor):
     def cancel(self, ticket: int) -> None:
         self._sender.send("cancel", ticket)
 
+    def release(self, data: bytes) -> None:
+        self._sender.release(data)
+
     def close(self) -> None:
         if self._child.end(grace=0.8) != 0:
             with suppress(ProcessLookupError, PermissionError):
@@ -159,6 +162,8 @@ def serve(descriptor: int, folder: str) -> None:
                         executors[0].submit(call)
                     case ["cancel", ticket]:
                         executors[0].cancel(ticket)
+                    case ["release", data]:
+                        executors[0].release(data)
         except Exception as error:
             parent.send(msgpack.packb(["error", _one_line(error)]))
         finally:

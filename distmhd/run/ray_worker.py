@@ -14,7 +14,11 @@ from distmhd.run.executor import Order, Watch, run_attempt
 _FIRST_NEWS_SECONDS, _LONGEST_SILENCE = 1.0, 10.0
 """News of a task comes each time that it has run half as long again, within these."""
 
+_KEPT_BYTES = 16 << 20
+"""Of shared data that the running task has no use for."""
+
 _watched: list[tuple[Watch, str]] = []
+_kept: dict[Any, bytes] = {}
 
 
 def run_call(module: str, name: str, board: str, call: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
@@ -23,17 +27,20 @@ def run_call(module: str, name: str, board: str, call: list[tuple[Any, ...]]) ->
     for ticket, payload, shared, limit in call:
         _watched[:] = [(watch := Watch(ticket), board)]
         try:
-            attempt = run_attempt(function, Order(ticket, payload, tuple(map(_fetched, shared)), limit, 0), watch)
+            attempt = run_attempt(function, Order(ticket, payload, _fetched(shared), limit, 0), watch)
         finally:
             _watched.clear()
         attempts.append((ticket, int(attempt.status), *attempt[2:]))
     return attempts
 
 
-@lru_cache(8)
-def _fetched(reference: Any) -> bytes:
-    """The same object each time, so that the solver finds what it has made of it."""
-    return bytes(ray.get(reference))
+def _fetched(references: list[Any]) -> tuple[bytes, ...]:
+    """The same objects each time, so that the solver finds what it has made of them."""
+    others = [reference for reference in _kept if reference not in references]
+    while others and (len(others) > 8 or sum(len(_kept[other]) for other in others) > _KEPT_BYTES):
+        del _kept[others.pop(0)]
+    _kept.update({reference: bytes(ray.get(reference)) for reference in references if reference not in _kept})
+    return tuple(_kept[reference] for reference in references)
 
 
 @lru_cache(1)

@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from copy import copy
-from math import inf
 from typing import NamedTuple
 
 from distmhd import pulse
@@ -204,14 +203,14 @@ class Scheduler:
             self._executor.submit(call)
 
     def _next_call(self) -> list[Order]:
-        """Short tasks share a call, while that leaves a task for every other call."""
-        call, room = list[Order](), self._room
-        seconds = policy.batch_seconds(room.cores, self._executor.call_seconds)
-        most = min(len(self._backlog) // (room.cores + room.queued), policy.LARGEST_BATCH)
-        while entry := self._backlog.peek(room):
-            seconds -= self._backlog.expected_seconds(entry) if not (entry.failures or entry.alone) else inf
+        """Short tasks share a call. One that has failed or is large has its own."""
+        call, room, most = list[Order](), self._room, 1
+        while len(call) < most and (entry := self._backlog.peek(room)):
+            if not call and not (entry.failures or entry.alone):
+                seconds = self._backlog.expected_seconds(entry)
+                most = policy.batch(room, self._executor.call_seconds, len(self._backlog), seconds)
             # A cluster places a large task by the memory that it declares. Here we have to make room ourselves.
-            if (call and (seconds < 0 or len(call) >= most)) or (
+            if (call and (entry.failures or entry.alone)) or (
                 entry.alone and self._calls_running and not self._settings.on_cluster
             ):
                 break

@@ -1,5 +1,6 @@
 """What the scheduler sees of a computation: bytes with a cost, and no mathematics."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from distmhd.run.settings import Room
@@ -30,8 +31,8 @@ class Crew(Protocol):
 
     def submit(self, parcel: Parcel) -> int: ...
 
-    def result(self, ticket: int) -> bytes | None:
-        """Waits for a task, which is given up if it fails or takes far too long."""
+    def first_result(self, tickets: Sequence[int]) -> tuple[int, bytes | None]:
+        """Waits for one of these tasks. None is for one that has failed, or takes far too long."""
 
     def cancel(self, ticket: int) -> None: ...
 

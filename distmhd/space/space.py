@@ -26,6 +26,8 @@ FIRST_EFFORT = 0.004
 """The ways to the solutions take turns with growing effort, in modelled seconds, since none knows what it needs."""
 LISTING_TURNS = 16
 """Listing is tried once its estimate is within this many turns, since unlike the others it is then sure to end."""
+REMOTE_LISTING = 1e6
+"""An estimate of so many turns is left as it is. Random probes seldom overrate a search by much."""
 ESTIMATE_SECONDS = 0.001, 2.0
 """The least and the most effort for an estimate of listing. Within these it gets an eighth of a turn."""
 LONG_FORMULA = 3000
@@ -265,7 +267,7 @@ class Space:
         for effort in efforts():
             for attempt in attempts if for_a_solution or self._may_need_refuting else (self.take_turn,):
                 if until():
-                    return
+                    return self.trees.rest()
                 attempt(effort, use)
             self._effort = effort
 
@@ -273,7 +275,8 @@ class Space:
         """Try for a list, and then for a circuit. Returns whether there is one."""
         if self.needs_bounding:
             return self._take_turn_within_limit(effort, use)
-        size, seconds = self.listing_size(effort / 8), 2 * LISTING_TURNS * effort
+        is_remote = self._estimated_with and self._listing_with(use).seconds > REMOTE_LISTING * effort
+        size, seconds = self.listing_size(0.0 if is_remote else effort / 8), 2 * LISTING_TURNS * effort
         longest = inf if self.component.hidden else use.longest  # Only here are equal projections made one.
         if self.listing_seconds(use) < LISTING_TURNS * effort and size.seconds < longest:
             seconds = min(seconds, 2 * longest)

@@ -2,7 +2,7 @@
 
 Trees for compiling from the leaves come from annealing a model. The model is rough, so each promising tree is compiled
 and priced by the states that really survive, and the recipes that do well get more turns. They share the time with the
-trees of `descents`. Effort is counted in modelled seconds, never by the clock, so a plan is repeatable.
+trees of `descents`. Effort is counted in modelled seconds, never by the clock.
 """
 
 from collections.abc import Iterator
@@ -12,13 +12,16 @@ from math import inf, log2, sqrt
 from distmhd.base.numbers import YEAR
 from distmhd.kernels import _native
 from distmhd.pulse import beat
+from distmhd.run.policy import SMALL_SECONDS
 from distmhd.space.budget import Budget
 from distmhd.space.compiler import MOST_STEPS, STEP_SECONDS, Blueprint, Compiled, Compiler
 from distmhd.space.component import Joins
 from distmhd.space.descents import Descents
+from distmhd.space.recipes import RECIPES, Recipes
 from distmhd.space.trial_queue import TrialQueue
 from distmhd.space.trials import (
     DESCENT,
+    POLISHING,
     POLISHING_BYTE_SECONDS,
     Pricing,
     Recipe,
@@ -39,8 +42,6 @@ FIRST_LOOK_SECONDS = 1.5
 LONG_RUN_SECONDS = 30.0
 # Where planning has one core, the run has all. Past this many, a better plan is still worth the wait.
 MOST_CORES = 4
-# A run this short has one core too.
-SHORT_RUN_SECONDS = 0.5
 # The model overrates Latin squares of order 5 as 2^69 products, and rightly rates pentomino tilings above 2^100.
 HOPELESS = 90
 # Equalities compile better from the leaves, so a descent waits until that has failed for this long, and on a design
@@ -48,17 +49,8 @@ HOPELESS = 90
 EQUALITY_SECONDS = 1.0
 # A rotated circuit has to travel to the workers.
 MOST_PACKED_BYTES = 8 << 20
-
-
-RECIPES = (
-    Recipe(False, "bisection", 0.5),
-    Recipe(True, "bisection", 0.5),
-    Recipe(False, "stages", None),
-    Recipe(False, "line", 0.0),
-    Recipe(True, "greedy", 1.0),
-    Recipe(False, "greedy", 1.0),
-    Recipe(True, "line", 0.0),
-)
+# On many cores, one turn in so many gives an annealed tree that many times as long to compile.
+LONG_TRY = 4
 
 
 class TreeSearch:
@@ -67,8 +59,6 @@ class TreeSearch:
     def __init__(self, compiler: Compiler, budget: Budget) -> None:
         system, component = compiler.system, compiler.component
         self.best: Compiled | None = None
-        self.modelled: tuple[float, Joins] = inf, ()
-        """The tree with the fewest modelled products, and their base-2 logarithm."""
         self.spent = 0.0
         self.for_pairs = False
         """The tree is for a pass over pairs, which workers can price."""
@@ -82,30 +72,29 @@ class TreeSearch:
         self._suits_descents = compiler.is_clausal or bool(component.hidden)
         self._patience, self._persist = budget.patience, budget.persist
         self._pricing: Pricing | None = None
-        self._marginals: tuple[float, ...] = ()
+        self._recipes = Recipes()
+        self._winner: Recipe | None = None
         self._queue = TrialQueue(None if self._suits_descents else budget.planners, budget.cores)
         self._lead: Tried | None = None
         """A tree from a worker that is better than `best`, and not yet compiled here."""
         self._last_spent = self._first_spent = 0.0
         self._polished = inf
         """The price of the last tree that was given to polish. Only spare cores do that again."""
-        self._turns = self._trials = self._improved_at = self._insisted = self._polishes = self._build_steps = 0
-        self._least_modelled = {False: inf, True: inf}
-        self._least_seconds = dict.fromkeys(RECIPES, inf)
+        self._turns = self._improved_at = self._insisted = self._polishes = self._build_steps = 0
         self._size = system.variables
 
     def run(self, rival: float, patience: float = inf) -> Compiled | None:
-        """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most."""
+        """Search while that is worth it beside a method that takes `rival` seconds, for `patience` more at most.
+
+        Where patience ends it on many cores before the first tree, trials go on until the next call or `rest`.
+        """
         # Annealing says little about a design, whose first tree comes from `insist`.
         patience *= self._pace / (8 if self.is_design and not self.best else 1)
         rival, end = min(rival, YEAR), self.spent + patience
-        try:
-            while self._take_turn(rival, end):
-                outlook = min(rival, self.ceiling, self._seconds if self._has_tree else self.modelled_seconds)
-                if self.spent > FIRST_LOOK_SECONDS * self._pace and outlook >= YEAR and not self._persist():
-                    self._patience = 0.0
-        finally:
-            self._queue.cancel()
+        while self._take_turn(rival, end):
+            outlook = min(rival, self.ceiling, self._seconds if self._has_tree else self.modelled_seconds)
+            if self.spent > FIRST_LOOK_SECONDS * self._pace and outlook >= YEAR and not self._persist():
+                self._patience = 0.0
         if (lead := self._lead) and lead.blueprint:
             with self._spending():
                 self._lead = None
@@ -117,47 +106,69 @@ class TreeSearch:
         self, pricing: Pricing, rival: float, patience: float = inf, for_pairs: bool = False
     ) -> Compiled | None:
         """`run`, where a tree costs the seconds that `pricing` gives for its circuit."""
-        self._pricing, self.for_pairs, self._least_seconds = pricing, for_pairs, dict.fromkeys(RECIPES, inf)
+        self._pricing, self.for_pairs = pricing, for_pairs
         self._polished, self._first_spent, rival = inf, self.spent, min(rival, YEAR)
+        self._recipes.reprice(None, inf)
         if self.best:
             self._queue.adapt(self.spent, for_pairs)
             with self._spending():
-                self.best = self.best._replace(seconds=pricing.seconds(self.best.circuit))
-                self._improved_at = self._turns
+                self.best, self._improved_at = self._priced(self.best), self._turns
                 self._note_marginals()
                 if self._is_from_root and self._pace == 1:
                     self._rotate(self.best, rival, 1 / 16)
                     self._descending = 0.0
             if not self._is_from_root:
-                recipe = RECIPES[(self._trials - 1) % len(RECIPES)]
-                self._least_seconds[recipe] = self.best.seconds
+                self._recipes.reprice(self._winner or self._recipes.latest, self.best.seconds)
                 if self._may_polish(rival):
-                    self._trial(recipe, rival, True)
+                    self._trial(POLISHING, rival)
         self.run(rival, patience)
         self._pricing = None  # It may refer to this search's owner, whose circuits would then stay in a cycle.
         return self.best
 
+    def rest(self) -> None:
+        self._queue.cancel()
+
     def _take_turn(self, rival: float, end: float) -> bool:
-        """Begin a trial or take in the earliest that is under way. False if there is no more to do."""
+        """Begin a trial or take in one that is under way. False if there is no more to do."""
+        if self._pace > 1 and not self._has_tree:
+            if self.spent >= end:
+                return False
+            end = inf
         promised = self.spent + len(self._queue) * self._last_spent / 2
         if len(self._queue) >= self._at_a_time or promised >= min(self._limit(rival), end, self._patience):
             if not self._queue:
                 return False
-            if ended := self._queue.earliest():
+            if ended := self._queue.next_ended():
                 self._take(*ended)
             if self._has_tree and not self._pricing and self._pace > 1:
-                self._queue.cancel()  # Later trials have had more time, and the first tree will do.
+                self.rest()  # The first tree will do.
             return True
         self._turns += 1
-        if self._pace > 1 and self._turns * (share := self._descents_share()) % 1 < share:
-            self._trial(DESCENT, rival, self._is_from_root and self._turns % 2 == 0 and self._may_polish(rival))
-        elif (self._pace == 1 and self._descending < self._descents_share() * self.spent) or (
-            self._suits_descents and not self.spent
-        ):
+        if self._pace > 1:
+            self._begin_one_of_many(rival)
+        elif self._descending < self._descents_share() * self.spent or (self._suits_descents and not self.spent):
             self._descend_or_rotate(rival)
         else:
-            self._trial(self._next_recipe(), rival, self._is_polishing_turn(rival))
+            self._begin_from_leaves(rival)
         return True
+
+    def _begin_one_of_many(self, rival: float) -> None:
+        """Cores are to spare, so the model's best trees need not wait until every trial is long enough to compile."""
+        if self._turns * (share := self._descents_share()) % 1 < share:
+            polishes = self._is_from_root and self._turns % 2 == 0 and self._may_polish(rival)
+            return self._trial(POLISHING if polishes else DESCENT, rival)
+        steps = self._steps_for_a_trial(rival) * (1 if self._has_tree else LONG_TRY)
+        is_due = self._turns % (2 if self._has_tree else LONG_TRY) == 0
+        if is_due and (tree := self._recipes.another_try(steps, self._at_a_time // 2)):
+            return self._trial(tree.recipe, rival, self._compiler.blueprint(tree.joins), steps)
+        self._begin_from_leaves(rival)
+
+    def _begin_from_leaves(self, rival: float) -> None:
+        """Once each recipe has had a turn, a new best tree is polished once more."""
+        recipe = self._recipes.next(bool(self._pricing) and self._has_tree, self._pace > 1)
+        is_due = self._recipes.turns > len(RECIPES) and self._recipes.turns % 2 == 0
+        polishes = is_due and self._has_tree and not self._is_from_root and self._may_polish(rival)
+        self._trial(POLISHING if polishes else recipe, rival)
 
     def descend(self, steps: int, rival: float = 0.0) -> None:
         """One trial from the root down."""
@@ -211,16 +222,20 @@ class TreeSearch:
     def fallback(self) -> Blueprint | None:
         """For compiling in slices, where nothing has compiled whole. Without a projection, listing can do instead."""
         if self._hidden and not self.modelled[1]:
-            self._trial(self._next_recipe(), 0.0)
+            self._trial(self._recipes.next(False, False), 0.0)
         return self._compiler.blueprint(self.modelled[1]) if self.modelled[1] else None
 
     def affordable(self, run: float) -> float:
         """What planning on one core may take before a run of so many core-seconds."""
-        return EFFORT * max(run / self._sharing, min(run, SHORT_RUN_SECONDS))
+        return EFFORT * max(run / self._sharing, min(run, SMALL_SECONDS))
 
     def seems_to_compile(self, seconds: float) -> bool:
         """By the model of the best tree so far, whose products are about the square of the steps of one side."""
         return self.modelled[0] / 2 < log2(seconds / STEP_SECONDS)
+
+    @property
+    def modelled(self) -> tuple[float, Joins]:
+        return self._recipes.modelled
 
     @property
     def cores(self) -> int:
@@ -297,20 +312,10 @@ class TreeSearch:
             return 0.9 if self._is_from_root else 0.25 * self._suits_descents
         return 0.5 if self._suits_descents else 0.2 * (self.spent > EQUALITY_SECONDS * (1 + 9 * self.is_design))
 
-    def _next_recipe(self) -> Recipe:
-        self._trials += 1
-        if not self._pricing or not self._has_tree or self._trials <= len(RECIPES):
-            return RECIPES[(self._trials - 1) % len(RECIPES)]
-        if self._trials % 4 == 0:
-            return RECIPES[self._trials // 4 % len(RECIPES)]
-        least = min(self._least_seconds.values())
-        good = [recipe for recipe in RECIPES if self._least_seconds[recipe] <= 2.5 * least]
-        return good[(self._trials - self._trials // 4) % len(good)]
-
     def _may_polish(self, rival: float) -> bool:
         """Polishing has to go through the circuit some times."""
         size = self.best.circuit.bytes if self.best else 0
-        is_worthy = self._seconds <= 30 * rival and (self._has_improved or self._polishes < self._pace)
+        is_worthy = self._seconds <= 30 * rival and (self._has_improved or self._polishes < sqrt(self._pace))
         return is_worthy and self._polishing_seconds(rival) > size * POLISHING_BYTE_SECONDS
 
     @property
@@ -319,41 +324,33 @@ class TreeSearch:
         return self._seconds <= 0.97 * self._polished
 
     def _polishing_seconds(self, rival: float) -> float:
-        seconds = min(self._worth(rival) / (4 * self._pace + 6), max(self.spent / 2 / self._pace, 0.02))
+        seconds = min(self._worth(rival) / (10 * self._pace), max(self.spent / 2 / self._pace, 0.02))
         return seconds if self._pricing else 0.0
 
-    def _is_polishing_turn(self, rival: float) -> bool:
-        """Once each recipe has had a turn, a new best tree is polished once more."""
-        is_due = self._trials > len(RECIPES) and self._trials % 2 == 0
-        return is_due and self._has_tree and not self._is_from_root and self._may_polish(rival)
-
-    def _trial(self, recipe: Recipe, rival: float, polishes: bool = False) -> None:
+    def _trial(self, recipe: Recipe, rival: float, given: Blueprint | None = None, steps: int = 0) -> None:
         beat()
         self._queue.adapt(self.spent, self.for_pairs or not self._pricing)
-        spreads, given = self._at_a_time > 1, None
-        if polishes:
+        spreads = self._at_a_time > 1
+        if recipe == POLISHING:
             self._polishes = 1 if self._has_improved else self._polishes + 1
             self._polished, given = self._seconds, self._best_blueprint(self._free_memory * spreads)
         spent, worth = self.spent / self._pace, self._worth(rival) / self._pace
-        # One view can overrate a formula by far, but never by half of the other's exponent.
-        near = (1.25 if recipe.heat is None else 1.05) * self._least_modelled[recipe.rows_as_vertices] + 1
-        # Polishing about halves a price, so it is for trees that are close to the best unpolished one.
         trial = Trial(
             recipe,
-            self._turns if recipe == DESCENT else self._trials,
+            self._turns if recipe == DESCENT or (given and self._is_from_root) else self._recipes.turns,
             given,
-            self._marginals,
+            self._recipes.marginals,
             min(spent / 8, worth / 12),
-            min(near, 1.5 * self.modelled[0] + 4),
-            self._steps_for_a_trial(rival),
-            inf if given or recipe == DESCENT else 2 * min(self._least_seconds.values()),
+            self._recipes.compiled_below(recipe),
+            steps or self._steps_for_a_trial(rival),
+            self._recipes.polished_below() if recipe in RECIPES else inf,
             self._polishing_seconds(rival),
             self._seconds if spreads else 0.0,
             self._free_memory,
         )
         if spreads:
             return self._queue.submit(self._compiler.whole, trial, self.for_pairs)
-        known = self.best if given and not self._lead else None
+        known = self.best if recipe == POLISHING and not self._lead else None
         self._take(trial, *run_trial(self._compiler, trial, self._pricing or Pricing(), known))
 
     def _best_blueprint(self, memory: int) -> Blueprint | None:
@@ -363,14 +360,11 @@ class TreeSearch:
 
     def _take(self, trial: Trial, tried: Tried, tree: Compiled | None = None) -> None:
         self.spent, self._last_spent = self.spent + tried.spent, tried.spent
-        if tried.annealed:
-            view, self._size = trial.recipe.rows_as_vertices, tried.vertices
-            self.modelled = min(self.modelled, (tried.modelled, tried.annealed))
-            if not view or trial.marginals == self._marginals:
-                self._least_modelled[view] = min(self._least_modelled[view], tried.modelled)
-            self._least_seconds[trial.recipe] = min(self._least_seconds[trial.recipe], tried.unpolished)
+        self._recipes.note(trial, tried)
+        self._size = tried.vertices or self._size
         if tried.seconds < self._seconds:
             self._build_steps = tried.build_steps or self._build_steps
+            self._winner = trial.recipe if trial.recipe in RECIPES else self._winner
         if tree:
             self._keep_if_better(tree)
             self._note_marginals()
@@ -379,9 +373,8 @@ class TreeSearch:
             self._lead = tried
 
     def _note_marginals(self) -> None:
-        """They make a better model with the rows as vertices, whose figures then begin anew."""
-        if self.best and not self._marginals and not self.best.blueprint.from_root:
-            self._marginals, self._least_modelled[True] = tuple(self.best.circuit.marginals()), inf
+        if self.best and not self._recipes.marginals and not self.best.blueprint.from_root:
+            self._recipes.adopt(tuple(self.best.circuit.marginals()))
 
     def _unannealed(self, start: str) -> Joins:
         return tuple(_native.Hypergraph(self._system, False, (), False, 0).find_tree(start, 0, 0.0, 0)[1])
@@ -393,8 +386,9 @@ class TreeSearch:
         if self._has_tree:
             built = (self.best.circuit.build_steps if self.best and not self._lead else 0) or self._build_steps
             seconds = 3 * built * STEP_SECONDS + min(self._seconds, YEAR) / 50 / max(self.cores, 2)
-            if self._pace > 1:  # All wait for the slowest trial.
-                seconds = min(seconds, max(self._limit(rival) - self.spent, 0) / self._at_a_time / 2)
+            if self._pace > 1:  # The end of the search waits for the slowest trial.
+                left = (self._limit(rival) - self.spent) / self._at_a_time
+                seconds = min(seconds, max(left, 1.25 * built * STEP_SECONDS))
             return int(seconds / STEP_SECONDS) + 100 * self._size
         seconds = max(self.spent / 2 / self._pace, min(self._worth(rival), 0.06))
         return int(seconds / STEP_SECONDS) + 2000 * self._system.variables

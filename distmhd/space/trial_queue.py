@@ -1,6 +1,9 @@
-"""The trials that are under way on workers. Results are taken in order, so a plan is repeatable on as many cores."""
+"""The trials that are under way on workers.
 
-from collections import deque
+Two are taken in order, so that a plan is repeatable. More are taken as they end, since they differ widely in length.
+"""
+
+from collections.abc import Sequence
 from typing import Protocol
 
 from distmhd.space.component import Component
@@ -18,7 +21,7 @@ class Planners(Protocol):
     def prepare(self) -> None: ...
     def cores(self) -> int: ...
     def submit(self, component: Component, trial: Trial, for_pairs: bool) -> int: ...
-    def result(self, ticket: int) -> Tried | None: ...
+    def first_result(self, tickets: Sequence[int]) -> tuple[int, Tried | None]: ...
     def cancel(self, ticket: int) -> None: ...
 
 
@@ -29,7 +32,7 @@ class TrialQueue:
         self.at_a_time = 1
         """With 1, the next trial is the caller's own to run."""
         self._planners, self._lost = planners, 0
-        self._under_way: deque[tuple[Trial, int]] = deque()
+        self._under_way: dict[int, Trial] = {}
 
     def __len__(self) -> int:
         return len(self._under_way)
@@ -44,13 +47,14 @@ class TrialQueue:
 
     def submit(self, component: Component, trial: Trial, for_pairs: bool) -> None:
         assert self._planners
-        self._under_way.append((trial, self._planners.submit(component, trial, for_pairs)))
+        self._under_way[self._planners.submit(component, trial, for_pairs)] = trial
 
-    def earliest(self) -> tuple[Trial, Tried] | None:
+    def next_ended(self) -> tuple[Trial, Tried] | None:
         """None if it is lost. A few do no harm, but workers that keep failing would hold up the search."""
         assert self._planners
-        trial, ticket = self._under_way.popleft()
-        if tried := self._planners.result(ticket):
+        ticket, tried = self._planners.first_result(list(self._under_way)[: None if self.at_a_time > 2 else 1])
+        trial = self._under_way.pop(ticket)
+        if tried:
             return trial, tried
         self._lost += 1
         if self._lost > self.at_a_time // 2 + 1:
@@ -60,4 +64,4 @@ class TrialQueue:
 
     def cancel(self) -> None:
         while self._planners and self._under_way:
-            self._planners.cancel(self._under_way.pop()[1])
+            self._planners.cancel(self._under_way.popitem()[0])

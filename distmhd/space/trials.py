@@ -23,6 +23,7 @@ class Recipe(NamedTuple):
 
 
 DESCENT = Recipe(False, "descent", None)
+POLISHING = Recipe(False, "polishing", None)
 
 
 class Pricing(NamedTuple):
@@ -40,7 +41,7 @@ class Trial(NamedTuple):
     recipe: Recipe
     seed: int
     given: Blueprint | None
-    """A tree to polish, in place of the recipe's."""
+    """A tree in place of a new one from the recipe."""
     marginals: tuple[float, ...]
     annealing_seconds: float
     compiled_below: float

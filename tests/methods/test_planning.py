@@ -1,5 +1,6 @@
 """The planner's trials on workers, and what travels with tasks."""
 
+import random
 from collections import Counter
 
 import pytest
@@ -24,6 +25,7 @@ FORMULA = families.cubic(84, 1)
 class Imaginary:
     def __init__(self, cores, loses):
         self.cores, self.loses, self.parcels, self.open, self.most = cores, loses, [], set(), 0
+        self.random = random.Random(cores)
 
     def prepare(self):
         pass
@@ -37,10 +39,10 @@ class Imaginary:
         self.most = max(self.most, len(self.open))
         return len(self.parcels) - 1
 
-    def result(self, ticket):
-        self.open.remove(ticket)
+    def first_result(self, tickets):
+        self.open.remove(ticket := self.random.choice(tickets))
         parcel = self.parcels[ticket]
-        return None if self.loses(ticket) else worker.execute(parcel.payload, MEMORY, *parcel.shared)
+        return ticket, None if self.loses(ticket) else worker.execute(parcel.payload, MEMORY, *parcel.shared)
 
     def cancel(self, ticket):
         self.open.remove(ticket)
