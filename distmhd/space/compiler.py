@@ -17,7 +17,7 @@ FIRST_PATIENCE = 1_000_000
 LEAST_PATIENCE = 20_000
 MOST_STEPS = 1 << 60
 SLOW_STEPS = 3_000_000
-MOST_SENT_BYTES = 128 << 20
+MOST_SENT_BYTES = 384 << 20
 
 
 class Blueprint(NamedTuple):
@@ -47,7 +47,7 @@ class Compiled(NamedTuple):
     def is_worth_sending(self, memory: int) -> bool:
         """To a process with so much memory, which would otherwise build the circuit."""
         is_slow = self.blueprint.from_root or self.circuit.build_steps > max(SLOW_STEPS, self.circuit.bytes)
-        return bool(self.blueprint.packed) or (is_slow and self.circuit.bytes < min(MOST_SENT_BYTES, memory // 20))
+        return bool(self.blueprint.packed) or (is_slow and self.circuit.bytes < min(MOST_SENT_BYTES, memory // 12))
 
     def to_send(self, memory: int) -> Blueprint:
         if self.blueprint.packed or not self.is_worth_sending(memory):

@@ -23,8 +23,9 @@ class Uncompiled:
     modelled: float
     recipe: Recipe
     joins: Joins
+    failed_steps: int
     steps: int
-    """The most that it has had."""
+    """The most that it has had, in a try that may be under way."""
 
 
 class Recipes:
@@ -65,7 +66,7 @@ class Recipes:
 
     def another_try(self, steps: int, among: int) -> Uncompiled | None:
         """The best by the model for which so many steps are far more than it has had."""
-        if found := next((own for own in self._uncompiled[:among] if 3 * own.steps <= steps), None):
+        if found := next((own for own in self._uncompiled[:among] if 2 * own.steps <= steps), None):
             found.steps = steps
         return found
 
@@ -74,8 +75,10 @@ class Recipes:
         if recipe not in RECIPES:
             return
         self._least_seconds[recipe] = min(self._least_seconds[recipe], tried.unpolished)
-        if trial.given and tried.unpolished < inf:
-            self._uncompiled = [own for own in self._uncompiled if own.joins != trial.given.joins]
+        for own in [own for own in self._uncompiled if trial.given and own.joins == trial.given.joins]:
+            own.failed_steps = trial.compiling_steps
+            if tried.unpolished < inf:
+                self._uncompiled.remove(own)
         if not tried.annealed:
             return
         if (tried.modelled, tried.annealed) < self.modelled:
@@ -83,14 +86,15 @@ class Recipes:
         if not (view := recipe.rows_as_vertices) or trial.marginals == self.marginals:
             self._least_modelled[view] = min(self._least_modelled[view], tried.modelled)
         if tried.unpolished == inf and all(own.joins != tried.annealed for own in self._uncompiled):
-            self._uncompiled.append(Uncompiled(tried.modelled, recipe, tried.annealed, trial.compiling_steps))
+            steps = trial.compiling_steps if tried.modelled < trial.compiled_below else 0
+            self._uncompiled.append(Uncompiled(tried.modelled, recipe, tried.annealed, steps, steps))
             self._uncompiled = sorted(self._uncompiled, key=lambda own: own.modelled)[:_MOST_UNCOMPILED]
 
     def reprice(self, recipe: Recipe | None, seconds: float) -> None:
         """Prices begin anew, with that of one recipe's tree. Tries that were cancelled are due again."""
         self._least_seconds = {own: seconds if own == recipe else inf for own in RECIPES}
         for own in self._uncompiled:
-            own.steps = 0
+            own.steps = own.failed_steps
 
     def adopt(self, marginals: tuple[float, ...]) -> None:
         """They make a better model with the rows as vertices, whose figures then begin anew."""

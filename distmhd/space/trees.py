@@ -136,7 +136,9 @@ class TreeSearch:
             end = inf
         promised = self.spent + len(self._queue) * self._last_spent / 2
         if len(self._queue) >= self._at_a_time or promised >= min(self._limit(rival), end, self._patience):
-            if not self._queue:
+            # The slowest of many trials are those of the largest circuits.
+            if len(self._queue) <= self._has_tree * (self._at_a_time // 4):
+                self.rest()
                 return False
             if ended := self._queue.next_ended():
                 self._take(*ended)

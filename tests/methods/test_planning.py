@@ -8,14 +8,17 @@ import pytest
 import distmhd
 from benchmarks import families
 from distmhd.kernels import _native
-from distmhd.methods import path, worker
+from distmhd.methods import path, planning, worker
 from distmhd.methods.listing import Pairs
 from distmhd.methods.planning import OnWorkers
 from distmhd.methods.work import PolynomialWork
+from distmhd.run import machine
 from distmhd.run.reducer import Reducer
 from distmhd.run.settings import Room
 from distmhd.space import Budget, Compiler, Component, compiler, trees, trial_queue
+from distmhd.space.trials import POLISHING
 from distmhd.tasks import circuits
+from distmhd.tasks.records import unpack
 from distmhd.tasks.task import Task
 
 MEMORY = 1 << 30
@@ -67,6 +70,38 @@ def test_trials_on_workers_may_be_lost(monkeypatch, cores, loses):
         for number, piece in pieces.items():
             reducer.add(number, worker.execute(piece.payload, MEMORY, *piece.shared))
     assert list(work.result()[0]) == expected
+
+
+def test_many_cores_give_annealed_trees_a_long_try_and_share_a_circuit_to_polish(monkeypatch):
+    monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
+    monkeypatch.setattr(compiler, "SLOW_STEPS", 0)
+    component = Component(FORMULA.constraints, (1,) * FORMULA.variables)
+    budget = Budget(MEMORY, cores=8, planners=OnWorkers(crew := Imaginary(8, lambda _: False)))
+    search = trees.TreeSearch(Compiler(component), budget)
+    search._queue.adapt(0.0, True)
+    with monkeypatch.context() as patch:
+        patch.setattr(trees, "LONG_TRY", 1 << 4)
+        patch.setattr(search, "_steps_for_a_trial", lambda _: 200_000)
+        assert search.run(1e4, patience=1e-9) is None and crew.open
+        assert search.run(1e4).circuit.count() == distmhd.count(FORMULA, workers=1).solutions
+    assert search._winner and not crew.open
+    search._trial(POLISHING, 1e4)
+    assert search._queue.next_ended()[1].seconds == 0
+    trials = [(unpack("trial", parcel.payload, planning._TRIAL)[0], parcel) for parcel in crew.parcels]
+    assert any(trial.given and trial.compiling_steps == 200_000 << 4 for trial, _ in trials)
+    polishing = [parcel for trial, parcel in trials if trial.recipe == POLISHING]
+    assert polishing and all(len(parcel.payload) < len(parcel.shared[1]) for parcel in polishing)
+
+
+def test_four_real_workers_plan(monkeypatch):
+    expected = distmhd.solve(FORMULA, workers=1).polynomial
+    monkeypatch.setattr(machine, "usable_cores", lambda: 4)
+    monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
+    monkeypatch.setattr("distmhd.run.crew._KEPT_BYTES", 0)
+    taken, take = [], trees.TreeSearch._take
+    monkeypatch.setattr(trees.TreeSearch, "_take", lambda self, *a: taken.append(self._at_a_time) or take(self, *a))
+    assert distmhd.solve(FORMULA, workers=4).polynomial == expected
+    assert 4 in taken
 
 
 def test_workers_descend_and_send_their_circuit(monkeypatch):

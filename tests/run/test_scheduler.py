@@ -1,8 +1,10 @@
+import json
 import os
 import signal
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from itertools import count
 
 import psutil
@@ -12,6 +14,7 @@ from distmhd import InputError, RunError, pulse
 from distmhd.errors import OutOfTimeError
 from distmhd.run import policy, scheduler, stragglers
 from distmhd.run.child import Child
+from distmhd.run.crew import Workers
 from distmhd.run.executor import Attempt, Executor, Status
 from distmhd.run.outline import outline
 from distmhd.run.reducer import Reducer
@@ -253,6 +256,21 @@ class TestManyCores:
             log.truncate(log.seek(0, os.SEEK_END) - 300)
         stats = finish(Cubes(shared=[MB, 10], rounds=2), workers=1, checkpoint=tmp_path / "log")
         assert 0 < stats.resumed < stats.tasks and (tmp_path / "log").stat().st_size < 1.1 * MB
+
+    def test_planning_drops_large_shared_data_with_the_last_task_that_has_them(self, monkeypatch):
+        sent, send = [], Child.send
+        monkeypatch.setattr(Child, "send", lambda self, *parts: sent.append(sum(map(len, parts))) or send(self, *parts))
+        parcel = Cubes(shared=[2 * MB, 10]).parcel(0, 0, 10)
+        with closing(Workers(Settings(), Room(1, MB, MB), execute)) as workers:
+            for _ in range(2):
+                ticket, result = workers.first_result([workers.submit(parcel)])
+                assert ticket < 0 and json.loads(result)[1] == 2025
+        assert [size for size in sent if size in (11, 2 * MB + 1)] == [2 * MB + 1, 11, 2 * MB + 1]
+
+    def test_a_thousand_cores_do_not_wait_for_the_driver(self):
+        room, call = Room(1000, MB, MB, 2000), 2e-3
+        assert policy.batch(room, call, 5000, 1.0) * 1.0 >= room.cores * call
+        assert policy.batch(room, call, 5000, 30.0) == policy.batch(room, call, 100, 0.1) == 1
 
     def test_short_tasks_share_calls_and_calls_are_queued(self):
         class Recording(Executor):
