@@ -121,6 +121,7 @@ def solve(
     if method == "mhd":
         stats["rules"] = dict(sorted(work.counters.items()))
     result = Distribution(formula.variables, solutions, list(polynomial), stats, **scope(formula))
+    object.__setattr__(result, "_cores", cores)
     files.write_or_warn((csv, result.to_csv), (plot, result.plot))
     return result
 

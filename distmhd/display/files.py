@@ -2,11 +2,10 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 from distmhd.base import printable, quoted
-from distmhd.base.numbers import to_decimal
 from distmhd.errors import InputError, warn
 
 Path = str | os.PathLike[str]
@@ -87,11 +86,11 @@ def _beside(path: Path) -> str:
     return os.path.join(os.path.dirname(os.path.realpath(path)), f".distmhd-{os.urandom(6).hex()}")
 
 
-def csv_lines(polynomial: Sequence[int], counted: str = "pairs") -> Iterator[str]:
+def csv_lines(counts: Iterable[str], counted: str = "pairs") -> Iterator[str]:
     """A heading, then a row for each distance from 0 to the greatest."""
     yield f"distance,{counted}\n"
-    for k, pairs in enumerate(polynomial):
-        yield f"{k},{to_decimal(pairs)}\n"
+    for k, digits in enumerate(counts):
+        yield f"{k},{digits}\n"
 
 
 def _same(first: Path, second: Path) -> bool:

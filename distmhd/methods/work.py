@@ -153,7 +153,7 @@ class PolynomialWork(TaskWork):
             powers[value] += factor.copies
             solutions *= count**factor.copies
         self._check_size(2 * solutions.bit_length(), sum((len(f) - 1) * copies for f, copies in powers.items()))
-        value = polynomial.product(powers.elements())
+        value = polynomial.product(powers.elements(), min(self._budget.cores, self._budget.threads))
         verify(value, solutions**2, None)
         return value, solutions
 

@@ -2,7 +2,8 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import zip_longest
 
 from distmhd.pulse import beat
@@ -46,7 +47,7 @@ def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
     return tuple(result)
 
 
-def product(factors: Iterable[Polynomial]) -> Polynomial:
+def product(factors: Iterable[Polynomial], threads: int = 1) -> Polynomial:
     """The product of any number of polynomials of any size."""
     powers = Counter(factors)
     del powers[ONE]
@@ -55,11 +56,23 @@ def product(factors: Iterable[Polynomial]) -> Polynomial:
     if powers.total() == 1:
         return next(iter(powers))
     if sum(len(factor) * power for factor, power in powers.items()) ** 2 > 2 * SCHOOLBOOK_PRODUCTS:
-        return _balanced_product(powers)
+        with _flint_threads(threads):
+            return _balanced_product(powers)
     result = ONE
     for factor in powers.elements():
         result = multiply(result, factor)
     return result
+
+
+@contextmanager
+def _flint_threads(threads: int) -> Iterator[None]:
+    from flint import ctx
+
+    before, ctx.threads = ctx.threads, threads
+    try:
+        yield
+    finally:
+        ctx.threads = before
 
 
 def _balanced_product(powers: Counter[Polynomial]) -> Polynomial:

@@ -11,6 +11,7 @@ from distmhd.base import counted
 from distmhd.base.numbers import format_duration, format_size, from_decimal, rounded, to_decimal
 from distmhd.display.files import csv_lines
 from distmhd.display.summary import NO_SOLUTION, Summary, method_used
+from distmhd.results.decimals import decimals
 from distmhd.results.picks import named
 from distmhd.results.result import Charted, Result, scope_in
 
@@ -38,6 +39,8 @@ class Distribution(Charted):
     polynomial: list[int]
     """`polynomial[k]` ordered pairs of solutions are at distance k. Empty if there is no solution."""
     stats: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _cores = 1
+    """Those that `solve` was allowed, for writing the digits."""
 
     @property
     def max_distance(self) -> int | None:
@@ -64,7 +67,7 @@ class Distribution(Charted):
         return draw(self.polynomial, self.solutions, self._mean(), path)
 
     def _csv_lines(self) -> Iterator[str]:
-        return csv_lines(self.polynomial)
+        return csv_lines(decimals(self.polynomial, self._cores))
 
     def __repr__(self) -> str:
         polynomial = _listed(self.polynomial)
@@ -77,7 +80,7 @@ class Distribution(Charted):
         return sum(k * pairs for k, pairs in enumerate(self.polynomial))
 
     def to_json(self) -> dict[str, Any]:
-        return {**self._json_head(), "polynomial": [to_decimal(pairs) for pairs in self.polynomial]}
+        return {**self._json_head(), "polynomial": list(decimals(self.polynomial, self._cores))}
 
     def _json_head(self) -> dict[str, Any]:
         distances = {"max_distance": self.max_distance, "min_distance": self.min_distance}
@@ -86,8 +89,8 @@ class Distribution(Charted):
     def _json_pieces(self, more: Mapping[str, Any]) -> Iterator[str]:
         """The text of a long polynomial is larger than the polynomial itself, so it is never held whole."""
         yield json.dumps({**self._json_head(), **more})[:-1] + ', "polynomial": ['
-        for k, pairs in enumerate(self.polynomial):
-            yield f'{", " if k else ""}"{to_decimal(pairs)}"'
+        for k, pairs in enumerate(decimals(self.polynomial, self._cores)):
+            yield f'{", " if k else ""}"{pairs}"'
         yield "]}\n"
 
     def _summary(self) -> Summary:
@@ -152,7 +155,7 @@ class DistanceCounts(Charted):
         return None if (mean := self.mean_distance) is None else float(mean)
 
     def _csv_lines(self) -> Iterator[str]:
-        return csv_lines(self.counts, "solutions")
+        return csv_lines(map(to_decimal, self.counts), "solutions")
 
     def _summary(self) -> Summary:
         if not self.counts:

@@ -94,7 +94,9 @@ def verify(value: Polynomial, pairs: int, total_distance: int | None) -> None:
     """Compare P(1), and P'(1) modulo a prime, with what one side alone says that they are."""
     if sum(value) != pairs:
         raise RunError("the pairs do not add up to the square of the one-sided count, so the result is withheld")
-    if total_distance not in (None, sum(k * (count % CHECK_PRIME) for k, count in enumerate(value)) % CHECK_PRIME):
+    if total_distance is None:
+        return
+    if total_distance != sum(k * (count % CHECK_PRIME) for k, count in enumerate(value)) % CHECK_PRIME:
         raise RunError("the distances do not agree with the counts of each variable, so the result is withheld")
 
 

@@ -10,7 +10,6 @@ import distmhd
 from distmhd import Count, Decision, Distribution, DiverseSet, FarthestPair, Forecast, Formula
 from distmhd.base.numbers import format_duration, from_decimal, rounded
 from distmhd.display.chart import binned, chart
-from distmhd.display.files import csv_lines
 from distmhd.display.report import Screen, report
 from distmhd.display.summary import Summary
 
@@ -112,7 +111,7 @@ def test_numbers_beyond_pythons_printing():
     assert repr(Count(9, HUGE)) == "Count(variables=9, solutions=<5001 digits: 10000000...>)"
     assert len(repr(BEYOND_PRINTING)) < 200
     assert "1.000e+10000" in BEYOND_PRINTING._repr_html_()
-    rows = [line.strip().split(",") for line in csv_lines(BEYOND_PRINTING.polynomial)]
+    rows = [line.strip().split(",") for line in BEYOND_PRINTING._csv_lines()]
     assert [from_decimal(pairs) for _, pairs in rows[1:]] == BEYOND_PRINTING.polynomial
 
 
