@@ -51,6 +51,8 @@ EQUALITY_SECONDS = 1.0
 MOST_PACKED_BYTES = 8 << 20
 # On many cores, one turn in so many gives an annealed tree that many times as long to compile.
 LONG_TRY = 4
+# There a large circuit gains most in its first sweeps, whose steps miss the cache and hold up the end of the search.
+LONGEST_POLISHING = 4.0
 
 
 class TreeSearch:
@@ -327,7 +329,7 @@ class TreeSearch:
 
     def _polishing_seconds(self, rival: float) -> float:
         seconds = min(self._worth(rival) / (10 * self._pace), max(self.spent / 2 / self._pace, 0.02))
-        return seconds if self._pricing else 0.0
+        return min(seconds, LONGEST_POLISHING if self._pace > 1 else inf) if self._pricing else 0.0
 
     def _trial(self, recipe: Recipe, rival: float, given: Blueprint | None = None, steps: int = 0) -> None:
         beat()
