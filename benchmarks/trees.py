@@ -29,10 +29,12 @@ def searched(formula: Formula, seconds: float | None) -> tuple[float, float]:
     assert whole
     space = max((space for space, _ in whole.spaces()), key=lambda space: space.system.variables)
     space.survey(listing.COMPARING)
-    with mock.patch.object(space.trees, "_worth", space.trees._worth if seconds is None else lambda _: seconds):
+    with mock.patch.object(
+        effort := space.trees.effort, "worth", effort.worth if seconds is None else lambda _: seconds
+    ):
         tree.price(space, float("inf"))
     assert space.compiled
-    return space.trees.spent, space.compiled.seconds
+    return space.trees.effort.spent, space.compiled.seconds
 
 
 def rows(times: float) -> Iterator[list[object]]:

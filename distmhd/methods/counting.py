@@ -74,7 +74,7 @@ def task_for(space: Space, patience: float) -> Task | None:
     component, searching = space.component, space.listing_size().seconds
     if space.needs_bounding:
         searching = min(space.bounding_size().seconds, 1e30) if patience else 1.0
-    if not component.hidden and searching < LONGEST_SEARCH * max(space.trees.spent, patience / 4, 1.0):
+    if not component.hidden and searching < LONGEST_SEARCH * max(space.trees.effort.spent, patience / 4, 1.0):
         return Task(component.subproblem(), Bounding(False) if space.needs_bounding else Counting((), ()), searching, 0)
     if not (order := tuple(space.branching_order())):
         space.survey_to_the_end(COUNTING)
@@ -82,6 +82,6 @@ def task_for(space: Space, patience: float) -> Task | None:
     return Task(
         component.subproblem(),
         Counting(order, component.hidden, component.cost_rows),
-        8 * max(space.trees.spent, 0.1),
+        8 * max(space.trees.effort.spent, 0.1),
         0,
     )

@@ -130,7 +130,7 @@ class Space:
 
     def make_explicit(self, use: Use, patience: float = inf) -> bool:
         """Get a list or a circuit, unless nothing fits the memory or the effort passes `patience`."""
-        self._explore(lambda: self.is_explicit or self.trees.is_over or self._effort >= patience, use)
+        self._explore(lambda: self.is_explicit or self.trees.effort.is_over or self._effort >= patience, use)
         if self.is_explicit or self.listing_seconds(use) >= patience:
             return self.is_explicit
         return self.try_bounding(patience, use) if self.needs_bounding else self.try_listing(patience, use.most)
@@ -363,7 +363,9 @@ class Space:
         self._note_finding()
 
     def _try_cp_sat(self, effort: float, use: Use) -> None:
-        effort = max(effort / 3, self.trees.spent / 2)  # That of the last turn, which on a large formula overruns.
+        effort = max(
+            effort / 3, self.trees.effort.spent / 2
+        )  # That of the last turn, which on a large formula overruns.
         seconds = min(10 * effort, self._affordable(use))
         # Clauses have had the SAT solver while they were simplified, so they wait less.
         if self.needs_cp_sat(min(effort, seconds / 4) * (3 if self.compiler.is_clausal else 1)):
@@ -389,9 +391,9 @@ class Space:
         left_to_workers = inf if self.component.hidden else self.listing_seconds(use)
         if self.needs_bounding and 3 * JUDGED_BOUNDING_SECONDS < left_to_workers < inf and not self.compiler.is_clausal:
             left_to_workers *= self.trees.seems_to_compile(left_to_workers)
-        return self.trees.affordable(min(left_to_workers, YEAR)) / 2
+        return self.trees.effort.affordable(min(left_to_workers, YEAR)) / 2
 
     def _is_counted_or_stuck(self) -> bool:
         can_branch = len(self.component.hidden) < self.system.variables
         tried_finding = not self._may_need_refuting or self.finder.found is not None or self.finder.cp_sat_seconds > 0
-        return self.is_counted or (self.trees.is_over and can_branch and tried_finding)
+        return self.is_counted or (self.trees.effort.is_over and can_branch and tried_finding)

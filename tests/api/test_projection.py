@@ -10,6 +10,7 @@ from benchmarks import families
 from distmhd import Formula, InputError
 from distmhd.space import entailed, refine
 from distmhd.space.descents import Descents
+from distmhd.space.effort import Effort
 from distmhd.space.space import Space
 from distmhd.space.trees import TreeSearch
 from tests import oracle
@@ -36,7 +37,7 @@ def force(monkeypatch, route):
     if route == "refined":
         monkeypatch.setattr(refine, "_is_settled", lambda *_: False)
     if route == "wide":
-        monkeypatch.setattr(TreeSearch, "is_over", True)
+        monkeypatch.setattr(Effort, "is_over", True)
         monkeypatch.setattr(Space, "glance", lambda *_: None)
         monkeypatch.setattr(TreeSearch, "insist", lambda *_: None)
 

@@ -81,7 +81,7 @@ def test_many_cores_give_annealed_trees_a_long_try_and_share_a_circuit_to_polish
     search._queue.adapt(0.0, True)
     with monkeypatch.context() as patch:
         patch.setattr(trees, "LONG_TRY", 1 << 4)
-        patch.setattr(search, "_steps_for_a_trial", lambda _: 200_000)
+        patch.setattr(search.effort, "compiling_steps", lambda _: 200_000)
         assert search.run(1e4, patience=1e-9) is None and crew.open
         assert search.run(1e4).circuit.count() == distmhd.count(FORMULA, workers=1).solutions
     assert search._winner and not crew.open
@@ -99,7 +99,9 @@ def test_four_real_workers_plan(monkeypatch):
     monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
     monkeypatch.setattr("distmhd.run.crew._KEPT_BYTES", 0)
     taken, take = [], trees.TreeSearch._take
-    monkeypatch.setattr(trees.TreeSearch, "_take", lambda self, *a: taken.append(self._at_a_time) or take(self, *a))
+    monkeypatch.setattr(
+        trees.TreeSearch, "_take", lambda self, *a: taken.append(self._queue.at_a_time) or take(self, *a)
+    )
     assert distmhd.solve(FORMULA, workers=4).polynomial == expected
     assert 4 in taken
 
