@@ -30,6 +30,8 @@ _MAGIC = b"distmhd checkpoint\n"
 _HEAD = _MAGIC + struct.pack("<I", VERSION)
 _FRAME = struct.Struct("<III")
 _LARGEST_BODY = 1 << 31
+_LARGEST_COMPRESSED = 32 << 20
+"""A larger record is stored at zlib's level 0, since all cores would wait for seconds."""
 _SYNC_SECONDS = 1.0
 """A record outlives the process once it is written, and the machine this much later at most."""
 _LOCK_SECONDS = 1.0
@@ -83,7 +85,7 @@ class Checkpoint:
             with self._reporting("write"):
                 os.pwrite(self._descriptor, _HEAD, 0)
             self._version = VERSION
-        body = zlib.compress(msgpack.packb(record), 1)
+        body = zlib.compress(plain := msgpack.packb(record), int(len(plain) <= _LARGEST_COMPRESSED))
         chain = zlib.crc32(body, self._chain)
         check = zlib.crc32(struct.pack("<II", len(body), chain))
         self._write(_FRAME.pack(len(body), chain, check) + body)

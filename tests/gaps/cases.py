@@ -99,9 +99,7 @@ def force(monkeypatch, route):
         monkeypatch.setattr(Space, "try_bounding", lambda *_: False)
     if route == "from the leaves":
         monkeypatch.setattr(trees.TreeSearch, "descend", lambda *_: None)
-        monkeypatch.setattr(
-            trees.TreeSearch, "_descend_or_rotate", lambda self, rival: self._trial(self._next_recipe(), rival)
-        )
+        monkeypatch.setattr(trees.TreeSearch, "_descend_or_rotate", lambda self, rival: self._begin_from_leaves(rival))
     if route == "bounding":
         monkeypatch.setattr(Space, "glance", lambda *_: None)
         monkeypatch.setattr(
