@@ -15,7 +15,7 @@ from distmhd.run.work import Crew, Parcel
 
 _GRACE_SECONDS, _OVERDUE = 10.0, 10.0
 """Planning gives up a task after the first, and the second times its estimate. A worker takes seconds to start."""
-_KEPT_BYTES = 1 << 20
+_RELEASED_BYTES = 1 << 20
 """Larger shared data are dropped with the last of planning's tasks that has them."""
 
 
@@ -69,7 +69,7 @@ class Workers(Crew):
         if self._deadlines.pop(ticket, None):
             self.executor().cancel(ticket)
         for data in self._shared.pop(ticket, ()):
-            if len(data) > _KEPT_BYTES and not any(data in shared for shared in self._shared.values()):
+            if len(data) > _RELEASED_BYTES and not any(data in shared for shared in self._shared.values()):
                 self.executor().release(data)
 
     def close(self) -> None:

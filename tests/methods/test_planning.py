@@ -97,7 +97,7 @@ def test_four_real_workers_plan(monkeypatch):
     expected = distmhd.solve(FORMULA, workers=1).polynomial
     monkeypatch.setattr(machine, "usable_cores", lambda: 4)
     monkeypatch.setattr(trial_queue, "SPREADING_SECONDS", (-1, -1))
-    monkeypatch.setattr("distmhd.run.crew._KEPT_BYTES", 0)
+    monkeypatch.setattr("distmhd.run.crew._RELEASED_BYTES", 0)
     taken, take = [], trees.TreeSearch._take
     monkeypatch.setattr(
         trees.TreeSearch, "_take", lambda self, *a: taken.append(self._queue.at_a_time) or take(self, *a)
